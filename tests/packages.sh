@@ -1,0 +1,42 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: packages.sh GROUP|PACKAGE...
+# Installs whichever of these Debian packages are missing. None of them brings in a kernel.
+set -euo pipefail
+
+declare -A groups=(
+	[build]="gcc make libc6-dev pkg-config libmnl-dev libhwloc-dev libjson-c-dev libinih-dev
+		libsystemd-dev libncurses-dev scdoc"
+	[vm]="qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 libdw1 binutils jq rsync"
+	[kernel]="bc bison flex libelf-dev libssl-dev perl python3 xz-utils"
+	[lint]="clang-format clang-tidy shellcheck sparse git"
+	[unit]="libcmocka-dev clang libclang-rt-dev hwloc-nox"
+	[test]="vm kernel lint unit"
+)
+
+expand() {
+	local name members
+	for name; do
+		if [[ -v groups[$name] ]]; then
+			read -ra members -d '' <<<"${groups[$name]}" || true
+			expand "${members[@]}"
+		else
+			echo "$name"
+		fi
+	done
+}
+
+missing=()
+for package in $(expand "$@" | sort -u); do
+	[[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
+		missing+=("$package")
+done
+((${#missing[@]})) || exit 0
+
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+apt=("${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=600)
+
+echo "Installing ${missing[*]}" >&2
+"${apt[@]}" update || echo "Some package lists are out of date; trying with what there is" >&2
+"${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null
