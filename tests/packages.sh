@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: packages.sh GROUP|PACKAGE...
+# Usage: packages.sh GROUP|PACKAGE...  or  packages.sh --update
 # Installs whichever of these Debian packages are missing. None of them brings in a kernel.
 set -euo pipefail
 
@@ -26,6 +26,19 @@ expand() {
 	done
 }
 
+as_root=(env DEBIAN_FRONTEND=noninteractive)
+((EUID == 0)) || as_root=(sudo "${as_root[@]}")
+apt=("${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=600)
+
+update() {
+	"${apt[@]}" update >&2 || echo "Some package lists are out of date; going on" >&2
+}
+
+if [[ $1 == --update ]]; then
+	update
+	exit
+fi
+
 missing=()
 for package in $(expand "$@" | sort -u); do
 	[[ $(dpkg-query -Wf '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] ||
@@ -33,10 +46,6 @@ for package in $(expand "$@" | sort -u); do
 done
 ((${#missing[@]})) || exit 0
 
-as_root=(env DEBIAN_FRONTEND=noninteractive)
-((EUID == 0)) || as_root=(sudo "${as_root[@]}")
-apt=("${as_root[@]}" apt-get -qq -o DPkg::Lock::Timeout=600)
-
 echo "Installing ${missing[*]}" >&2
-"${apt[@]}" update || echo "Some package lists are out of date; trying with what there is" >&2
+update
 "${apt[@]}" install -y --no-install-recommends "${missing[@]}" >/dev/null

@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-2.0
+# Each tests/guest/test_*.sh boots once on each kernel. Each tools/*.c is a program for the guests.
+
+KERNELS ?= 6.1 6.12
+GUESTS ?= $(patsubst tests/guest/test_%.sh,%,$(wildcard tests/guest/test_*.sh))
+GUEST_TOOLS := $(patsubst tests/guest/tools/%.c,$(BUILD)/guest/%,$(wildcard tests/guest/tools/*.c))
+
+$(BUILD)/guest/%: $(BUILD)/obj/tests/guest/tools/%.o $(LIB)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(AT_LDLIBS)
+
+# run-guest-TEST@KERNEL
+run-guest: $(foreach guest,$(GUESTS),$(addprefix run-guest-$(guest)@,$(KERNELS)))
+
+run-guest-%: $(PROGRAMS) $(GUEST_TOOLS)
+	@tests/guest/run.sh $(lastword $(subst @, ,$*)) tests/guest/test_$(firstword $(subst @, ,$*)).sh \
+		$(RESULTS)/guest-$*.tap

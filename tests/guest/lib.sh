@@ -1,0 +1,140 @@
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# What guest tests share. A test is a list of shell functions handed to run_cases; each runs under
+# `set -e`, and what it started and made is removed after it.
+# shellcheck disable=SC2034
+
+CG=/sys/fs/cgroup
+SYSFS=/sys/kernel/affinity_tailor
+PATCH=/sys/kernel/livepatch/affinity_tailor
+
+note() {
+	echo "# $*"
+}
+
+fail() {
+	echo "# FAILED: $*" >&2
+	exit 1
+}
+
+skip() {
+	echo "$*" >/tmp/skip-reason
+	exit 77
+}
+
+# expect WHAT VALUE OPERATOR BOUND: compares numbers, and prints the figure either way.
+expect() {
+	note "$1: $2 (want $3 $4)"
+	awk -v a="$2" -v b="$4" "BEGIN { exit !(a ~ /^-?[0-9.]+\$/ && a + 0 $3 b + 0) }" ||
+		fail "$1"
+}
+
+# expect_text WHAT TEXT PATTERN: TEXT matches the shell pattern.
+expect_text() {
+	# shellcheck disable=SC2254
+	case $2 in
+	$3) ;;
+	*) fail "$1: got '$2', want '$3'" ;;
+	esac
+}
+
+# refused PATTERN COMMAND...: COMMAND fails, and its output matches the shell pattern.
+refused() {
+	local pattern="$1" output
+	shift
+	! output=$("$@" 2>&1) || fail "'$*' succeeded"
+	expect_text "$*" "$output" "$pattern"
+}
+
+uptime_s() {
+	local now _
+	read -r now _ </proc/uptime
+	echo "${now%.*}"
+}
+
+# wait_for SECONDS COMMAND...: polls until COMMAND succeeds.
+wait_for() {
+	local deadline=$(($(uptime_s) + $1))
+	shift
+	until "$@"; do
+		[ "$(uptime_s)" -le "$deadline" ] || fail "timed out waiting for: $*"
+		sleep 0.1
+	done
+}
+
+state_is() {
+	local state
+	read -r state <$SYSFS/state
+	# shellcheck disable=SC2254
+	case $state in $1) ;; *) return 1 ;; esac
+}
+
+load_module() {
+	insmod /affinity_tailor.ko
+	wait_for 60 state_is steering
+}
+
+# unload_patch NAME: disables a livepatch, waits for its transition and removes its module.
+unload_patch() {
+	local dir="/sys/kernel/livepatch/$1"
+	if [ -d "$dir" ]; then
+		wait_for 60 grep -qx 0 "$dir/transition"
+		echo 0 >"$dir/enabled"
+		wait_for 60 test ! -d "$dir"
+	fi
+	wait_for 10 grep -qx 0 "/sys/module/$1/refcnt"
+	rmmod "$1"
+}
+
+unload_module() {
+	unload_patch affinity_tailor
+}
+
+# in_cgroup CGROUP COMMAND...: runs COMMAND there, making the cgroup if need be.
+in_cgroup() (
+	[ -d "$CG/$1" ] || mkdir -p "$CG/$1"
+	echo 0 >"$CG/$1/cgroup.procs"
+	shift
+	exec "$@"
+)
+
+# Ends every task in a cgroup below the root, and removes those cgroups.
+remove_cgroups() {
+	local dir
+	for dir in "$CG"/*/; do
+		[ -d "$dir" ] || continue
+		echo 1 >"$dir/cgroup.kill"
+		wait_for 30 grep -qx 'populated 0' "$dir/cgroup.events"
+		find "$dir" -depth -type d -exec rmdir {} +
+	done
+}
+
+# A test may redefine this to restore more after each case.
+after_case() {
+	:
+}
+
+# run_cases FUNCTION...: the cases, or only those that cases=a,b on the kernel command line names.
+run_cases() {
+	local name status began failures=0
+	set +e
+	for name; do
+		case ,${cases:-$name}, in *,$name,*) ;; *) continue ;; esac
+		began=$(uptime_s)
+		(
+			set -e
+			"$name"
+		)
+		status=$?
+		(remove_cgroups && after_case) || status=1
+		case $status in
+		0) echo "ok $name ($(($(uptime_s) - began)) s)" ;;
+		77) echo "ok $name # SKIP $(cat /tmp/skip-reason)" ;;
+		*)
+			echo "not ok $name"
+			failures=$((failures + 1))
+			;;
+		esac
+	done
+	[ $failures -eq 0 ]
+}
