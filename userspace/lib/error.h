@@ -6,6 +6,7 @@
 #ifndef AT_ERROR_H
 #define AT_ERROR_H
 
+#include <stdarg.h>
 #include <stddef.h>
 
 #define AT_PRINTF(fmt, args) __attribute__((format(printf, fmt, args)))
@@ -38,5 +39,12 @@ void *at_must(void *allocation) __attribute__((returns_nonnull));
 
 /* A zeroed array, never NULL, even for a @count of 0. */
 void *at_calloc(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* Makes room for one more item in an array of @count that only this function has allocated. */
+void *at_grow(void *array, size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* A formatted string that the caller frees. */
+char *at_format(const char *fmt, ...) AT_PRINTF(1, 2) __attribute__((returns_nonnull));
+char *at_vformat(const char *fmt, va_list args) AT_PRINTF(1, 0) __attribute__((returns_nonnull));
 
 #endif

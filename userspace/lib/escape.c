@@ -166,11 +166,9 @@ char *at_unescape(const char *text)
 
 void at_vprint_line(FILE *out, const char *fmt, va_list args)
 {
-	char *raw, *line;
+	char *raw = at_vformat(fmt, args);
+	char *line = at_escape(raw);
 
-	if (vasprintf(&raw, fmt, args) < 0)
-		raw = NULL;
-	line = at_escape(at_must(raw));
 	fprintf(out, "%s\n", line);
 	free(line);
 	free(raw);
