@@ -7,6 +7,16 @@
 /* In the order of the help. The first runs when no command is named. */
 static const struct command *const commands[] = {
 	/* Look and steer */
+	&show_command,
+	&set_command,
+	&clear_command,
+	&enable_command,
+	&disable_command,
+	&unload_command,
+	&doctor_command,
+	&top_command,
+	&monitor_command,
+	&metrics_command,
 
 	/* Plan ahead */
 
@@ -21,7 +31,7 @@ static enum at_exit dispatch(struct invocation *call, struct at_error *err)
 		puts("atctl " AT_VERSION);
 	} else if (call->help && call->command) {
 		help_command(stdout, call->command);
-	} else if (call->help || !commands[0]) {
+	} else if (call->help) {
 		help_overview(stdout, commands);
 	} else {
 		if (!call->command)

@@ -3,23 +3,29 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
-static int read_file(const char *path, char *text, size_t size)
-{
-	FILE *file = fopen(path, "re");
-	size_t length;
-	int ret;
+#include <uapi/affinity_tailor.h>
 
-	if (!file)
-		return -errno;
-	length = fread(text, 1, size - 1, file);
-	ret = ferror(file) ? -errno : 0;
-	fclose(file);
+#define MAX_CPU_LIST (AT_MAX_CPUS * sizeof("8191"))
+
+static AT_PRINTF(3, 0) int read_file(char *text, size_t size, const char *fmt, va_list args)
+{
+	char *path = at_vformat(fmt, args);
+	FILE *file = fopen(path, "re");
+	int ret = file ? 0 : -errno;
+	size_t length = 0;
+
+	free(path);
+	if (file) {
+		length = fread(text, 1, size - 1, file);
+		ret = ferror(file) ? -errno : 0;
+		fclose(file);
+	}
 	if (length && text[length - 1] == '\n')
 		length--;
 	text[length] = '\0';
@@ -28,15 +34,54 @@ static int read_file(const char *path, char *text, size_t size)
 
 int at_sysfs_read(char *text, size_t size, const char *fmt, ...)
 {
-	char path[PATH_MAX];
 	va_list args;
-	int length;
+	int ret;
 
 	va_start(args, fmt);
-	length = vsnprintf(path, sizeof(path), fmt, args);
+	ret = read_file(text, size, fmt, args);
 	va_end(args);
-	text[0] = '\0';
-	return length < PATH_MAX ? read_file(path, text, size) : -ENAMETOOLONG;
+	return ret;
+}
+
+bool at_sysfs_is(const char *value, const char *fmt, ...)
+{
+	char text[64];
+	va_list args;
+	int ret;
+
+	va_start(args, fmt);
+	ret = read_file(text, sizeof(text), fmt, args);
+	va_end(args);
+	return !ret && !strcmp(text, value);
+}
+
+int at_sysfs_read_cpus(hwloc_bitmap_t cpus, const char *fmt, ...)
+{
+	char text[MAX_CPU_LIST];
+	va_list args;
+	int ret;
+
+	va_start(args, fmt);
+	ret = read_file(text, sizeof(text), fmt, args);
+	va_end(args);
+	hwloc_bitmap_zero(cpus);
+	if (!ret && *text && hwloc_bitmap_list_sscanf(cpus, text))
+		return -EINVAL;
+	return ret;
+}
+
+glob_t at_sysfs_glob(const char *fmt, ...)
+{
+	glob_t paths = { 0 };
+	va_list args;
+	char *pattern;
+
+	va_start(args, fmt);
+	pattern = at_vformat(fmt, args);
+	va_end(args);
+	glob(pattern, 0, NULL, &paths);
+	free(pattern);
+	return paths;
 }
 
 int at_sysfs_write(const char *path, const char *text)

@@ -3,6 +3,8 @@
 #ifndef AT_SYSFS_H
 #define AT_SYSFS_H
 
+#include <glob.h>
+#include <hwloc.h>
 #include <stdbool.h>
 
 #include "error.h"
@@ -21,6 +23,15 @@ struct at_module_state {
 
 /* Reads up to @size - 1 bytes of the file at a formatted path, less the final newline. */
 int at_sysfs_read(char *text, size_t size, const char *fmt, ...) AT_PRINTF(3, 4);
+
+/* Whether the file at a formatted path exists and holds the one short line @value. */
+bool at_sysfs_is(const char *value, const char *fmt, ...) AT_PRINTF(2, 3);
+
+/* Reads a CPU list, which may be empty. A failure leaves @cpus empty. */
+int at_sysfs_read_cpus(hwloc_bitmap_t cpus, const char *fmt, ...) AT_PRINTF(2, 3);
+
+/* The paths that match a formatted pattern, in order. Release them with globfree(). */
+glob_t at_sysfs_glob(const char *fmt, ...) AT_PRINTF(1, 2);
 
 int at_sysfs_write(const char *path, const char *text);
 
