@@ -1,0 +1,40 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The agent: what it holds, and what it does at each tick. */
+#ifndef AT_AGENT_H
+#define AT_AGENT_H
+
+#include "link.h"
+#include "machine.h"
+#include "options.h"
+#include "recorder.h"
+
+struct at_agent {
+	const struct at_options *options;
+	struct at_config config;
+	struct at_cgroup_tree tree;
+	int lock_fd;
+	struct at_machine machine;
+	struct at_roster roster;
+	struct at_link link;
+	struct at_recorder recorder;
+	double boot_time; /* Unix time; traces count from it, so that setting the clock does no harm */
+	double metrics_due;
+	struct at_trouble hotplug, discovery, sampling, recording, metrics, capacity;
+};
+
+/* Close @agent whether or not this succeeds. It must not move. */
+int at_agent_open(struct at_agent *agent, const struct at_options *options, struct at_error *err);
+
+/* Leaves the masks in force, for the next agent to adopt or else to lapse. */
+void at_agent_close(struct at_agent *agent);
+
+/* Measures, plans and steers once. Faults that may pass are logged; a failure is final. */
+int at_agent_tick(struct at_agent *agent, struct at_error *err);
+
+/* Reads the configuration again, or logs why the old one stays. */
+void at_agent_reload(struct at_agent *agent);
+
+/* One line for `systemctl status`, which the caller frees. */
+char *at_agent_status(const struct at_agent *agent);
+
+#endif
