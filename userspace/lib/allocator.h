@@ -30,4 +30,7 @@ int at_request_tiebreak(const struct at_request *a, const struct at_request *b);
 
 void at_allocate_chiplets(const struct at_problem *problem);
 
+/* `unified`, or with @by_package `core`. */
+void at_allocate_cores(const struct at_problem *problem, bool by_package);
+
 #endif

@@ -60,7 +60,7 @@ int at_request_tiebreak(const struct at_request *a, const struct at_request *b)
 	return order ?: (a->workload > b->workload) - (a->workload < b->workload);
 }
 
-static enum at_algorithm resolve(enum at_algorithm algorithm, const struct at_topology *topo)
+enum at_algorithm at_algorithm_resolve(enum at_algorithm algorithm, const struct at_topology *topo)
 {
 	if (algorithm != AT_ALGORITHM_AUTO)
 		return algorithm;
@@ -168,9 +168,12 @@ static bool adopt(const struct at_problem *problem, double now)
 	return learning;
 }
 
-static void allocate(const struct at_problem *problem, AT_UNUSED enum at_algorithm algorithm)
+static void allocate(const struct at_problem *problem, enum at_algorithm algorithm)
 {
-	at_allocate_chiplets(problem);
+	if (algorithm == AT_ALGORITHM_CHIPLET)
+		at_allocate_chiplets(problem);
+	else
+		at_allocate_cores(problem, algorithm == AT_ALGORITHM_CORE);
 }
 
 static enum at_reason explain(const struct at_problem *problem, const struct at_workload *workload,
@@ -230,7 +233,7 @@ void at_plan_make(const struct at_plan_input *input, struct at_plan *plan)
 	*plan = (struct at_plan){
 		.assignments = at_calloc(input->nr_workloads, sizeof(*plan->assignments)),
 		.nr_assignments = input->nr_workloads,
-		.algorithm = resolve(input->algorithm, input->topology),
+		.algorithm = at_algorithm_resolve(input->algorithm, input->topology),
 	};
 	pose(input, plan, &problem);
 	if (problem.nr_requests && !adopt(&problem, input->now))

@@ -86,6 +86,9 @@ void at_plan_release(struct at_plan *plan);
 int at_algorithm_parse(const char *name, enum at_algorithm *algorithm, struct at_error *err);
 const char *at_algorithm_name(enum at_algorithm algorithm);
 
+/* What AT_ALGORITHM_AUTO stands for on @topo; any other @algorithm as it is. */
+enum at_algorithm at_algorithm_resolve(enum at_algorithm algorithm, const struct at_topology *topo);
+
 /* A phrase for the log, such as "demand outgrew the mask". */
 const char *at_reason_text(enum at_reason reason);
 
