@@ -74,6 +74,8 @@ extern const struct command monitor_command;
 extern const struct command metrics_command;
 
 /* Plan ahead */
+extern const struct command plan_command;
+extern const struct command replay_command;
 
 /* Measure */
 

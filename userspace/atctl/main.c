@@ -19,6 +19,8 @@ static const struct command *const commands[] = {
 	&metrics_command,
 
 	/* Plan ahead */
+	&plan_command,
+	&replay_command,
 
 	/* Measure */
 

@@ -8,6 +8,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #define UTF8_BOM "\xef\xbb\xbf"
 #define NO_BREAK_SPACE "\xc2\xa0"
@@ -121,16 +122,13 @@ static char *read_bytes(FILE *file, size_t limit, size_t *size)
 	return bytes;
 }
 
-int at_text_read(const char *path, size_t limit, char **text, struct at_error *err)
+static int read_file(FILE *file, const char *path, size_t limit, char **text, struct at_error *err)
 {
-	FILE *file = strcmp(path, "-") ? fopen(path, "re") : stdin;
-	char *bytes;
-	size_t size;
+	struct stat status;
+	size_t size = fstat(fileno(file), &status) ? 0 : status.st_size;
+	char *bytes = size > limit ? NULL : read_bytes(file, limit, &size);
 	int ret;
 
-	if (!file)
-		return at_fail(err, errno, "cannot open %s: %m", path);
-	bytes = read_bytes(file, limit, &size);
 	if (ferror(file))
 		ret = at_fail(err, errno, "cannot read %s: %m", path);
 	else if (size > limit)
@@ -139,8 +137,21 @@ int at_text_read(const char *path, size_t limit, char **text, struct at_error *e
 	else
 		ret = at_text_decode(path, bytes, size, text, err);
 	free(bytes);
-	if (file != stdin)
-		fclose(file);
+	return ret;
+}
+
+int at_text_read(const char *path, size_t limit, char **text, struct at_error *err)
+{
+	FILE *file;
+	int ret;
+
+	if (!strcmp(path, "-"))
+		return read_file(stdin, "standard input", limit, text, err);
+	file = fopen(path, "re");
+	if (!file)
+		return at_fail(err, errno, "cannot open %s: %m", path);
+	ret = read_file(file, path, limit, text, err);
+	fclose(file);
 	return ret;
 }
 

@@ -8,7 +8,7 @@
 #include "error.h"
 
 #define AT_MIB ((size_t)1 << 20)
-#define AT_TEXT_LIMIT (256 * AT_MIB)
+#define AT_TEXT_LIMIT (1024 * AT_MIB) /* the largest file of all: a trace */
 
 /*
  * Turns the bytes of a file into a string that the caller frees. UTF-16 and UTF-32 become UTF-8,

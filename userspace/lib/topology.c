@@ -9,6 +9,8 @@
 #include "mask.h"
 #include "text.h"
 
+#define XML_LIMIT (64 * AT_MIB)
+
 static hwloc_obj_t outermost_cache(hwloc_obj_t obj)
 {
 	hwloc_obj_t cache = NULL;
@@ -104,7 +106,7 @@ static int build(struct at_topology *topo, const char *source, struct at_error *
 static int build_from_xml(struct at_topology *topo, const char *path, struct at_error *err)
 {
 	char *xml;
-	int ret = at_text_read(path, AT_TEXT_LIMIT, &xml, err);
+	int ret = at_text_read(path, XML_LIMIT, &xml, err);
 
 	if (ret)
 		return ret;
