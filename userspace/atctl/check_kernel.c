@@ -9,8 +9,9 @@
 #include "livepatch.h"
 
 static const char *const needed_options[] = {
-	"CONFIG_X86_64",    "CONFIG_SMP",     "CONFIG_CGROUPS",	     "CONFIG_FAIR_GROUP_SCHED",
-	"CONFIG_LIVEPATCH", "CONFIG_KPROBES", "CONFIG_KALLSYMS_ALL", "CONFIG_DEBUG_INFO_BTF",
+	"CONFIG_X86_64",      "CONFIG_SMP",	"CONFIG_CGROUPS",      "CONFIG_FAIR_GROUP_SCHED",
+	"CONFIG_LIVEPATCH",   "CONFIG_KPROBES", "CONFIG_KALLSYMS_ALL", "CONFIG_DEBUG_INFO_BTF",
+	"CONFIG_BPF_SYSCALL",
 };
 
 static const char *const patched_functions[] = {

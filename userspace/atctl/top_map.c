@@ -8,8 +8,6 @@
 
 #define CELL_FREE '.'
 #define CELL_SHARED '+'
-#define MARGIN "LLC"
-#define MARGIN_WIDTH ((int)sizeof(MARGIN) - 1)
 
 struct map {
 	const struct at_topology *topo;
@@ -62,7 +60,7 @@ static int largest_llc(const struct at_topology *topo)
 static int arrange(struct map *map, int width)
 {
 	const int cells = divide_up(largest_llc(map->topo), map->cpus_per_cell);
-	const int label = map->label_width + 2, room = width - MARGIN_WIDTH;
+	const int label = map->label_width + 2, room = width + 1; /* the last block needs no gap */
 	const int widest = room > label ? room - label : 1;
 
 	map->rows_per_block = divide_up(cells, widest);
@@ -97,7 +95,7 @@ static void draw_block(struct page *page, const struct map *map, unsigned int ll
 {
 	char *block = block_cells(map, &map->topo->llcs[llc]);
 	const size_t start = line * map->block_width, length = strlen(block);
-	const int indent = column - page->column + 1 + map->label_width;
+	const int indent = column - page->column + map->label_width;
 
 	if (!line)
 		page_put(page, STYLE_TITLE, "%*u ", indent, llc);
@@ -113,22 +111,18 @@ static void draw_row(struct page *page, const struct map *map, int row)
 	const unsigned int first = row / map->rows_per_block * map->blocks_per_row;
 	const int stride = map->label_width + 2 + map->block_width;
 
-	page_put(page, STYLE_TITLE, "%s", row ? "" : MARGIN);
 	for (int i = 0; i < map->blocks_per_row && first + i < map->topo->nr_llcs; i++)
-		draw_block(page, map, first + i, row % map->rows_per_block,
-			   MARGIN_WIDTH + i * stride);
+		draw_block(page, map, first + i, row % map->rows_per_block, i * stride);
 	page_end_line(page);
 }
 
 static void draw_legend(struct page *page, const struct map *map, bool cut)
 {
-	page_put(page, STYLE_PLAIN, "%*s", MARGIN_WIDTH + 1, "");
-	if (cut)
-		page_put(page, STYLE_ALERT, "(too many LLCs to show) ");
+	page_put(page, STYLE_TITLE, "%s", cut ? "The first LLCs" : "LLCs");
 	if (map->cpus_per_cell > 1)
-		page_put(page, STYLE_PLAIN, "%d CPUs in each cell; ", map->cpus_per_cell);
-	page_put(page, STYLE_PLAIN, "preferred by: a-Z below, %c several, %c nobody", CELL_SHARED,
-		 CELL_FREE);
+		page_put(page, STYLE_PLAIN, ", %d CPUs to a cell", map->cpus_per_cell);
+	page_put(page, STYLE_PLAIN, " (preferred by: letter below, %c several, %c nobody)",
+		 CELL_SHARED, CELL_FREE);
 	page_end_line(page);
 }
 
@@ -138,12 +132,12 @@ void top_draw_map(struct page *page, const struct top_view *view, const struct a
 	struct map map = { topo, find_owners(view, topo), .cpus_per_cell = 1 };
 	int rows;
 
-	map.label_width = snprintf(NULL, 0, "%u", topo->nr_llcs - 1);
+	map.label_width = snprintf(NULL, 0, "%2u", topo->nr_llcs - 1);
 	while ((rows = arrange(&map, page->width)) > max_rows &&
 	       map.cpus_per_cell < largest_llc(topo))
 		map.cpus_per_cell *= 2;
+	draw_legend(page, &map, rows > max_rows);
 	for (int row = 0; row < rows && row < max_rows; row++)
 		draw_row(page, &map, row);
-	draw_legend(page, &map, rows > max_rows);
 	free(map.cells);
 }
