@@ -31,28 +31,13 @@ static void note_mark(struct at_csv *csv, const char *text, const char *mark)
 	}
 }
 
-/* strtod() alone would also take "nan", "inf" and hex. */
-static bool read_decimal(char *text, char *mark, double *number)
-{
-	char written = mark ? *mark : '\0', *end;
-
-	if (text[strspn(text, DIGITS "+-.,eE")])
-		return false;
-	if (mark)
-		*mark = '.';
-	*number = strtod(text, &end);
-	if (mark)
-		*mark = written;
-	return end != text && !*end;
-}
-
 int at_csv_number(struct at_csv *csv, unsigned int column, double max, double *number,
 		  struct at_error *err)
 {
-	char *text = at_text_trim(csv->values[column]), *mark = strpbrk(text, ".,");
+	const char *text = at_text_trim(csv->values[column]), *mark = strpbrk(text, ".,");
 	const char *title = csv->columns[column];
 
-	if (!read_decimal(text, mark, number))
+	if (!at_text_decimal(text, number))
 		return at_csv_fail(
 			csv, err,
 			"%s '%.60s' is not a number; write it like 1.5, without a unit or grouping",

@@ -4,6 +4,8 @@
 
 #include "layout.h"
 
+#define SCARCE 0.1 /* of the machine's CPUs without an owner */
+
 static bool site_is_ideal(const struct at_layout *layout, const struct at_tenant *tenant)
 {
 	return !at_span_is_narrower(tenant->ideal, layout->site.span);
@@ -87,7 +89,21 @@ static void spread(struct at_layout *layout, struct at_tenant *tenant, double wo
 	at_take_site(layout, tenant);
 }
 
-/* The commons comes last, so that it never costs a busy tenant a slot that it needs. */
+static bool slots_are_scarce(const struct at_layout *layout)
+{
+	unsigned int free = 0, size = 0;
+
+	for (unsigned int i = 0; i < layout->nr_cells; i++) {
+		free += layout->cells[i].free;
+		size += layout->cells[i].size;
+	}
+	return free < SCARCE * size;
+}
+
+/*
+ * The commons comes last, so that it never costs a busy tenant a slot that it needs. On a machine
+ * that is nearly full it does not chase the odd free slot, which it would soon lose again.
+ */
 static void claim_commons(struct at_layout *layout)
 {
 	struct at_tenant *commons = &layout->commons;
@@ -97,7 +113,8 @@ static void claim_commons(struct at_layout *layout)
 	if (!layout->nr_commoners)
 		return;
 	at_take_back(layout, commons, true);
-	if (at_tenant_is_short(commons))
+	if (at_tenant_is_short(commons) &&
+	    (hwloc_bitmap_iszero(commons->had) || !slots_are_scarce(layout)))
 		grow(layout, commons);
 	spread(layout, commons, INFINITY);
 }

@@ -130,6 +130,9 @@ static void seat(struct at_layout *layout, struct at_tenant *tenant)
 		best = &layout->slots[hwloc_bitmap_first(tenant->has)];
 		at_slot_leave(layout, best, tenant);
 		best_cost = seat_cost(layout, best, tenant) - AT_WORTHWHILE;
+		/* Without a commons to go to, it stays until its slot is overloaded. */
+		if (!commons_suffices(layout) && best_cost <= 1)
+			best_cost = -INFINITY;
 	}
 	for (struct at_slot *slot = layout->slots; slot < layout->slots + layout->nr_slots;
 	     slot++) {

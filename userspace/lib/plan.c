@@ -11,6 +11,10 @@
 #include "allocator.h"
 #include "mask.h"
 
+#define NEGLIGIBLE 0.5 /* CPUs; a newcomer below this does not disturb adopted masks */
+#define SLIGHT_FALL 0.75 /* of the held peak, that demand still reaches */
+#define SLIGHT_FALL_DELAYS 5
+
 static const char *const algorithm_names[] = {
 	[AT_ALGORITHM_UNIFIED] = "unified",
 	[AT_ALGORITHM_CHIPLET] = "chiplet",
@@ -84,7 +88,13 @@ static double cpus_needed(const struct at_workload *workload)
 	return fmax(capped_demand(workload), workload->min_cpus) - AT_EPSILON;
 }
 
-/* The held peak rises at once, and falls to the peak of a whole delay spent below it. */
+/* A slight fall is most likely noise, and following it frees little. */
+static double wait_before_shrinking(const struct at_history *history, double delay)
+{
+	return history->next > SLIGHT_FALL * history->held ? delay * SLIGHT_FALL_DELAYS : delay;
+}
+
+/* The held peak rises at once, and falls to the peak of a whole wait spent below it. */
 static struct at_history remember(const struct at_plan_input *input,
 				  const struct at_workload *workload)
 {
@@ -94,7 +104,8 @@ static struct at_history remember(const struct at_plan_input *input,
 	if (!history.known && has_mask(workload))
 		history.adopted_until = input->now + input->shrink_delay;
 	history.next = fmax(history.next, demand);
-	if (demand >= history.held || input->now - history.since >= input->shrink_delay) {
+	if (demand >= history.held ||
+	    input->now - history.since >= wait_before_shrinking(&history, input->shrink_delay)) {
 		history.held = input->shrink_delay > 0 ? history.next : demand;
 		history.next = 0;
 		history.since = input->now;
@@ -137,35 +148,43 @@ static void add_request(struct at_problem *problem, hwloc_const_bitmap_t usable,
 	problem->requests[problem->nr_requests++] = request;
 }
 
-static bool mask_is_allowed(const struct at_problem *problem, const struct at_request *request)
+static bool mask_will_do(const struct at_problem *problem, const struct at_request *request)
 {
-	return hwloc_bitmap_isincluded(request->workload->current,
-				       request->allowed ?: problem->cpus);
+	const struct at_workload *workload = request->workload;
+	double needed =
+		problem->overcommitted ? 0 : fmin(cpus_needed(workload), request->nr_allowed);
+
+	return has_mask(workload) && hwloc_bitmap_weight(workload->current) >= needed &&
+	       hwloc_bitmap_isincluded(workload->current, request->allowed ?: problem->cpus);
 }
 
 /*
  * A restarted agent has only a few samples to go by. While it learns, the masks that it found
- * stay as they are, unless one of them will not do.
+ * stay as they are, unless a busy workload needs a new one.
  */
-static bool adopt(const struct at_problem *problem, double now)
+static bool is_adopting(const struct at_problem *problem, double now)
 {
 	bool learning = false;
 
 	for (size_t i = 0; i < problem->nr_requests; i++) {
 		const struct at_request *request = &problem->requests[i];
-		const struct at_workload *workload = request->workload;
-		double needed = problem->overcommitted ? 0 : cpus_needed(workload);
 		double until = request->result->history.adopted_until;
 
-		if (!has_mask(workload) || !mask_is_allowed(problem, request) ||
-		    hwloc_bitmap_weight(workload->current) < fmin(needed, request->nr_allowed))
+		if (cpus_needed(request->workload) >= NEGLIGIBLE && !mask_will_do(problem, request))
 			return false;
 		learning |= until != 0 && now < until;
 	}
-	for (size_t i = 0; learning && i < problem->nr_requests; i++)
-		hwloc_bitmap_copy(problem->requests[i].result->cpus,
-				  problem->requests[i].workload->current);
 	return learning;
+}
+
+static void keep_masks(const struct at_problem *problem)
+{
+	for (size_t i = 0; i < problem->nr_requests; i++) {
+		const struct at_request *request = &problem->requests[i];
+
+		if (mask_will_do(problem, request))
+			hwloc_bitmap_copy(request->result->cpus, request->workload->current);
+	}
 }
 
 static void allocate(const struct at_problem *problem, enum at_algorithm algorithm)
@@ -236,8 +255,10 @@ void at_plan_make(const struct at_plan_input *input, struct at_plan *plan)
 		.algorithm = at_algorithm_resolve(input->algorithm, input->topology),
 	};
 	pose(input, plan, &problem);
-	if (problem.nr_requests && !adopt(&problem, input->now))
+	if (problem.nr_requests)
 		allocate(&problem, plan->algorithm);
+	if (is_adopting(&problem, input->now))
+		keep_masks(&problem);
 	for (size_t i = 0; i < input->nr_workloads; i++) {
 		struct at_assignment *result = &plan->assignments[i];
 

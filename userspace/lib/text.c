@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <iconv.h>
-#include <stdbool.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -189,4 +188,22 @@ char *at_text_trim(char *text)
 	}
 	*end = '\0';
 	return text;
+}
+
+/* strtod() alone would also take "nan", "inf" and hex. */
+bool at_text_decimal(const char *text, double *number)
+{
+	char *copy, *comma, *end;
+	bool whole;
+
+	if (text[strspn(text, "0123456789+-.,eE")])
+		return false;
+	copy = at_must(strdup(text));
+	comma = strchr(copy, ',');
+	if (comma)
+		*comma = '.';
+	*number = strtod(copy, &end);
+	whole = end != copy && !*end;
+	free(copy);
+	return whole;
 }

@@ -3,6 +3,7 @@
 #ifndef AT_TEXT_H
 #define AT_TEXT_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 #include "error.h"
@@ -26,5 +27,8 @@ char *at_text_from_legacy(const char *text);
 
 /* Cuts off blanks and no-break spaces at both ends, in place, and returns the new start. */
 char *at_text_trim(char *text);
+
+/* Reads all of @text as a number with a decimal point or comma, a sign or an exponent. */
+bool at_text_decimal(const char *text, double *number);
 
 #endif
