@@ -1,0 +1,129 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "cgroups.h"
+
+#include <linux/cgroup.h>
+#include <linux/nsproxy.h>
+#include <linux/tracepoint.h>
+
+#include "account.h"
+#include "compat/symbols.h"
+#include "netlink.h"
+
+struct at_table at_table __read_mostly;
+
+static struct tracepoint *rmdir_tracepoint __ro_after_init;
+
+struct at_entry *at_covering_entry(struct cgroup *cgroup)
+{
+	struct at_entry *entry = NULL;
+
+	for (; cgroup && !entry; cgroup = cgroup_parent(cgroup))
+		entry = at_table_find(&at_table, cgroup_id(cgroup));
+	return entry;
+}
+
+bool at_cgroup_is_live(const struct cgroup *cgroup)
+{
+	lockdep_assert_held(at_table.lock);
+	return cgroup->self.flags & CSS_ONLINE;
+}
+
+bool at_cgroup_is_visible(struct cgroup *cgroup)
+{
+	return cgroup_is_descendant(cgroup, current->nsproxy->cgroup_ns->root_cset->dfl_cgrp);
+}
+
+/*
+ * cgroup_get_from_id() would hide all that lies outside the caller's cgroup namespace, and an
+ * agent in a container manages the whole host.
+ */
+static struct cgroup *get_cgroup(u64 id)
+{
+	struct kernfs_node *node = static_call(at_kernfs_find_by_id)(cgrp_dfl_root.kf_root, id);
+	struct cgroup *cgroup;
+
+	if (!node)
+		return NULL;
+	/* The pointer is cleared under cgroup_mutex before the cgroup is freed. */
+	cgroup = kernfs_type(node) == KERNFS_DIR ? node->priv : NULL;
+	kernfs_put(node);
+	if (!cgroup || !at_cgroup_is_live(cgroup))
+		return NULL;
+
+	cgroup_get(cgroup);
+	return cgroup;
+}
+
+static void put_cgroup(struct cgroup *cgroup)
+{
+	cgroup_put(cgroup);
+}
+
+static void entry_changing(const struct at_entry *entry)
+{
+	at_account_close(entry->cgroup);
+}
+
+static void entry_changed(const struct at_entry *entry, enum at_event event)
+{
+	at_account_open(entry->cgroup);
+	at_netlink_notify(entry, event);
+}
+
+static const struct at_table_ops table_ops = {
+	.get_cgroup = get_cgroup,
+	.put_cgroup = put_cgroup,
+	.changing = entry_changing,
+	.changed = entry_changed,
+};
+
+/* Runs under cgroup_mutex and a spinlock, so the entry is only marked for the next sweep. */
+static void on_rmdir(void *data, struct cgroup *cgroup, const char *path)
+{
+	struct at_entry *entry;
+
+	lockdep_assert_held(at_table.lock);
+	/* IDs repeat between hierarchies. */
+	if (cgroup->root != &cgrp_dfl_root)
+		return;
+
+	entry = at_covering_entry(cgroup);
+	if (!entry)
+		return;
+	if (entry->cgroup == cgroup)
+		WRITE_ONCE(entry->gone, true);
+	else
+		at_account_bequeath(entry, cgroup);
+}
+
+static void __init match_tracepoint(struct tracepoint *tracepoint, void *data)
+{
+	if (!strcmp(tracepoint->name, "cgroup_rmdir"))
+		rmdir_tracepoint = tracepoint;
+}
+
+int __init at_cgroups_init(void)
+{
+	int err;
+
+	for_each_kernel_tracepoint(match_tracepoint, NULL);
+	if (!rmdir_tracepoint) {
+		pr_err("this kernel has no cgroup_rmdir tracepoint\n");
+		return -EOPNOTSUPP;
+	}
+
+	err = at_table_init(&at_table, nr_cpu_ids, at_kernel.cgroup_mutex, &table_ops);
+	if (err)
+		return err;
+	err = tracepoint_probe_register(rmdir_tracepoint, on_rmdir, NULL);
+	if (err)
+		at_table_destroy(&at_table);
+	return err;
+}
+
+void at_cgroups_exit(void)
+{
+	tracepoint_probe_unregister(rmdir_tracepoint, on_rmdir, NULL);
+	tracepoint_synchronize_unregister();
+	at_table_destroy(&at_table);
+}

@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Read-only access to structures that are private to the scheduler. Their layout changes even
+ * within a stable series, so the offsets come from the running kernel's BTF.
+ */
+#ifndef AT_COMPAT_LAYOUT_H
+#define AT_COMPAT_LAYOUT_H
+
+#include <linux/cgroup.h>
+#include <linux/sched.h>
+#include <linux/sched/topology.h>
+
+#include <probed.h>
+
+#include "symbols.h"
+
+/* Wake flags are macros, which BTF does not record. Older kernels never pass CURRENT_CPU. */
+#define AT_WF_EXEC 0x02
+#define AT_WF_FORK 0x04
+#define AT_WF_TTWU 0x08
+#define AT_WF_SYNC 0x10
+#define AT_WF_CURRENT_CPU 0x40
+
+enum at_field {
+	AT_RQ_CPU,
+	AT_RQ_NR_RUNNING,
+	AT_RQ_TTWU_PENDING,
+	AT_RQ_NR_SWITCHES,
+	AT_RQ_CURR,
+	AT_RQ_SD,
+	AT_RQ_CFS,
+	AT_CFS_LOAD,
+	AT_CFS_QUEUED,
+	AT_CFS_IDLE_QUEUED,
+	AT_CFS_IS_IDLE,
+	AT_ENV_SD,
+	AT_ENV_SRC_CPU,
+	AT_ENV_DST_CPU,
+	AT_ARG_TASK,
+	AT_ARG_DEST_CPU,
+	AT_ARG_PENDING,
+	AT_NR_FIELDS
+};
+
+extern unsigned int at_offsets[AT_NR_FIELDS];
+
+/* The argument of migration_cpu_stop(), which at_layout_init() compares with the kernel's. */
+struct at_migration_arg {
+	struct task_struct *task;
+	int dest_cpu;
+	void *pending;
+};
+
+int at_layout_init(void);
+
+static inline const void *at_member(const void *base, enum at_field field)
+{
+	return base + at_offsets[field];
+}
+
+static inline unsigned int at_read_uint(const void *base, enum at_field field)
+{
+	return READ_ONCE(*(const unsigned int *)at_member(base, field));
+}
+
+static inline unsigned long at_read_ulong(const void *base, enum at_field field)
+{
+	return READ_ONCE(*(const unsigned long *)at_member(base, field));
+}
+
+static inline const struct rq *at_cpu_rq(int cpu)
+{
+	return (const struct rq *)per_cpu_ptr(at_kernel.runqueues, cpu);
+}
+
+/* The caller is in an RCU read-side section, which keeps the task's memory valid. */
+static inline struct task_struct *at_rq_curr(const struct rq *rq)
+{
+	return (struct task_struct *)at_read_ulong(rq, AT_RQ_CURR);
+}
+
+static inline const struct sched_domain *at_env_domain(const struct lb_env *env)
+{
+	return (const struct sched_domain *)at_read_ulong(env, AT_ENV_SD);
+}
+
+/* The time that @cgroup's own tasks have run on @cpu: the figure that cpu.stat adds up. */
+static inline u64 at_cgroup_runtime(const struct cgroup *cgroup, int cpu)
+{
+#ifdef AT_HAVE_RSTAT_BASE_CPU
+	return READ_ONCE(per_cpu_ptr(cgroup->rstat_base_cpu, cpu)->bstat.cputime.sum_exec_runtime);
+#else
+	return READ_ONCE(per_cpu_ptr(cgroup->rstat_cpu, cpu)->bstat.cputime.sum_exec_runtime);
+#endif
+}
+
+static inline bool at_task_has_core_cookie(const struct task_struct *p)
+{
+#ifdef CONFIG_SCHED_CORE
+	return p->core_cookie;
+#else
+	return false;
+#endif
+}
+
+#endif

@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Compiled once for each PROBE_name, never linked. If that works, probed.h gets AT_HAVE_name. */
+
+#if defined(PROBE_BASELINE)
+
+/* The youngest interfaces that the module uses without a fallback. */
+#include <linux/bitmap.h>
+#include <linux/sched/isolation.h>
+
+static __maybe_unused unsigned long probe(void)
+{
+	return find_next_bit_wrap(cpumask_bits(housekeeping_cpumask(HK_TYPE_DOMAIN)), 1, 0);
+}
+
+#elif defined(PROBE_KALLSYMS_MODULE_ARGUMENT)
+
+#include <linux/kallsyms.h>
+
+static __maybe_unused int probe(int (*visit)(void *, const char *, struct module *, unsigned long))
+{
+	return kallsyms_on_each_symbol(visit, NULL);
+}
+
+#elif defined(PROBE_RSTAT_BASE_CPU)
+
+#include <linux/cgroup-defs.h>
+
+static __maybe_unused size_t probe(const struct cgroup *cgroup)
+{
+	return sizeof(cgroup->rstat_base_cpu->bstat);
+}
+
+#endif

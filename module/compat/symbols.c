@@ -1,0 +1,201 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Finds the unexported symbols in one pass over kallsyms, and refuses if any is in doubt. */
+#include "symbols.h"
+
+#include <asm/nops.h>
+#include <asm/text-patching.h>
+#include <linux/kallsyms.h>
+#include <linux/kprobes.h>
+#include <linux/string.h>
+#include <linux/uaccess.h>
+
+#include <probed.h>
+
+DEFINE_STATIC_CALL_NULL(at_stock_select, at_select_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_can_migrate, at_can_migrate_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_tick, at_tick_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_active_balance, at_active_balance_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_numa_move, at_numa_move_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_numa_swap, at_numa_swap_fn);
+DEFINE_STATIC_CALL_NULL(at_migration_cpu_stop, at_migration_stop_fn);
+DEFINE_STATIC_CALL_NULL(at_stop_one_cpu_nowait, stop_one_cpu_nowait);
+DEFINE_STATIC_CALL_NULL(at_kernfs_find_by_id, kernfs_find_and_get_node_by_id);
+DEFINE_STATIC_CALL_NULL(at_get_btf_vmlinux, bpf_get_btf_vmlinux);
+DEFINE_STATIC_CALL_NULL(at_btf_find, btf_find_by_name_kind);
+DEFINE_STATIC_CALL_NULL(at_btf_name, btf_name_by_offset);
+DEFINE_STATIC_CALL_NULL(at_btf_resolve, btf_type_skip_modifiers);
+DEFINE_STATIC_CALL_NULL(at_ftrace_location, ftrace_location);
+DEFINE_STATIC_CALL_NULL(at_each_symbol, kallsyms_on_each_symbol);
+
+struct at_kernel_data at_kernel __ro_after_init;
+
+struct symbol {
+	const char *name;
+	const char *newer_name;
+	struct static_call_key *key; /* for a function: its static call */
+	void *trampoline;
+	void *slot; /* for data: the pointer in at_kernel */
+	unsigned int arity; /* for a hook */
+
+	unsigned long address;
+	unsigned int matches;
+	bool cloned;
+};
+
+#define CALL(call) .key = &STATIC_CALL_KEY(call), .trampoline = STATIC_CALL_TRAMP_ADDR(call)
+
+/* The hooks come first, indexed by enum at_hook. */
+static struct symbol symbols[] __ro_after_init = {
+	[AT_HOOK_SELECT] = { "select_task_rq_fair", CALL(at_stock_select), .arity = 3 },
+	[AT_HOOK_CAN_MIGRATE] = { "can_migrate_task", CALL(at_stock_can_migrate), .arity = 2 },
+	[AT_HOOK_TICK] = { "task_tick_fair", CALL(at_stock_tick), .arity = 3 },
+	[AT_HOOK_ACTIVE_BALANCE] = { "need_active_balance", CALL(at_stock_active_balance),
+				     .arity = 1 },
+#ifdef CONFIG_NUMA_BALANCING
+	[AT_HOOK_NUMA_MOVE] = { "migrate_task_to", CALL(at_stock_numa_move), .arity = 2 },
+	[AT_HOOK_NUMA_SWAP] = { "migrate_swap", CALL(at_stock_numa_swap), .arity = 4 },
+#endif
+	{ "migration_cpu_stop", CALL(at_migration_cpu_stop) },
+	{ "stop_one_cpu_nowait", CALL(at_stop_one_cpu_nowait) },
+	{ "kernfs_find_and_get_node_by_id", CALL(at_kernfs_find_by_id) },
+	{ "bpf_get_btf_vmlinux", CALL(at_get_btf_vmlinux) },
+	{ "btf_find_by_name_kind", CALL(at_btf_find) },
+	{ "btf_name_by_offset", CALL(at_btf_name) },
+	{ "btf_type_skip_modifiers", CALL(at_btf_resolve) },
+	{ "ftrace_location", CALL(at_ftrace_location) },
+	{ "runqueues", .slot = &at_kernel.runqueues },
+	{ "sd_llc", .slot = &at_kernel.sd_llc },
+	{ "cgroup_mutex", .slot = &at_kernel.cgroup_mutex },
+	{ "klp_mutex", .slot = &at_kernel.klp_mutex },
+	{ "klp_patches", .slot = &at_kernel.klp_patches },
+	{ "klp_transition_patch", .slot = &at_kernel.klp_transition_patch },
+	{ "ftrace_enabled", .slot = &at_kernel.ftrace_enabled },
+	{ "ftrace_disabled", .slot = &at_kernel.ftrace_disabled },
+#ifdef CONFIG_SCHED_CLASS_EXT
+	{ "__scx_ops_enabled", "__scx_enabled", .slot = &at_kernel.sched_ext_enabled },
+#endif
+};
+
+const char *at_hook_name(enum at_hook hook)
+{
+	return symbols[hook].name;
+}
+
+unsigned int at_hook_arity(enum at_hook hook)
+{
+	return symbols[hook].arity;
+}
+
+unsigned long at_hook_address(enum at_hook hook)
+{
+	return symbols[hook].address;
+}
+
+static void __init match(struct symbol *symbol, const char *wanted, const char *name,
+			 unsigned long address)
+{
+	size_t length;
+
+	if (!wanted || wanted[0] != name[0] || wanted[1] != name[1])
+		return;
+	length = str_has_prefix(name, wanted);
+	if (!length)
+		return;
+
+	if (!name[length]) {
+		symbol->address = address;
+		symbol->matches++;
+	} else if (name[length] == '.' && !strstarts(name + length, ".cold")) {
+		/* Unlike a cold section, a .part or .isra copy has callers of its own. */
+		symbol->cloned = true;
+	}
+}
+
+#ifdef AT_HAVE_KALLSYMS_MODULE_ARGUMENT
+static int __init visit(void *data, const char *name, struct module *module, unsigned long address)
+#else
+static int __init visit(void *data, const char *name, unsigned long address)
+#endif
+{
+	struct symbol *symbol;
+
+	for (symbol = symbols; symbol < symbols + ARRAY_SIZE(symbols); symbol++) {
+		match(symbol, symbol->name, name, address);
+		match(symbol, symbol->newer_name, name, address);
+	}
+	return 0;
+}
+
+/* Registering a kprobe, even one that is never armed, tells a function's address. */
+static int __init walk_kallsyms(void)
+{
+	struct kprobe probe = {
+		.symbol_name = "kallsyms_on_each_symbol",
+		.flags = KPROBE_FLAG_DISABLED,
+	};
+	int err = register_kprobe(&probe);
+
+	if (err) {
+		pr_err("cannot find %s with a kprobe: error %d\n", probe.symbol_name, err);
+		return err;
+	}
+	static_call_update(at_each_symbol, (typeof(&kallsyms_on_each_symbol))probe.addr);
+	unregister_kprobe(&probe);
+
+	return static_call(at_each_symbol)(visit, NULL);
+}
+
+static int __init check(const struct symbol *symbol, bool is_hook)
+{
+	if (is_hook && symbol->cloned) {
+		pr_err("the compiler split or cloned %s, so its callers would bypass the hook\n",
+		       symbol->name);
+		return -EOPNOTSUPP;
+	}
+	if (symbol->matches != 1) {
+		pr_err("this kernel has %s symbol named %s\n",
+		       symbol->matches ? "more than one" : "no", symbol->name);
+		return -EOPNOTSUPP;
+	}
+	return 0;
+}
+
+static int __init aim_past_ftrace_site(const struct symbol *hook)
+{
+	static const u8 nop[MCOUNT_INSN_SIZE] __initconst = { BYTES_NOP5 };
+	unsigned long site = static_call(at_ftrace_location)(hook->address);
+	u8 code[MCOUNT_INSN_SIZE];
+
+	/* Nothing but a landing pad may be skipped along with the site. */
+	if (site - hook->address > ENDBR_INSN_SIZE ||
+	    copy_from_kernel_nofault(code, (void *)site, sizeof(code)) ||
+	    (code[0] != CALL_INSN_OPCODE && memcmp(code, nop, sizeof(code)))) {
+		pr_err("%s does not begin with an ftrace site\n", hook->name);
+		return -EOPNOTSUPP;
+	}
+	__static_call_update(hook->key, hook->trampoline, (void *)site + MCOUNT_INSN_SIZE);
+	return 0;
+}
+
+int __init at_symbols_init(void)
+{
+	int err = walk_kallsyms();
+	size_t i;
+
+	for (i = 0; !err && i < ARRAY_SIZE(symbols); i++)
+		err = check(&symbols[i], i < AT_NR_HOOKS);
+
+	for (i = AT_NR_HOOKS; !err && i < ARRAY_SIZE(symbols); i++) {
+		const struct symbol *symbol = &symbols[i];
+
+		if (symbol->key)
+			__static_call_update(symbol->key, symbol->trampoline,
+					     (void *)symbol->address);
+		else
+			memcpy(symbol->slot, &symbol->address, sizeof(void *));
+	}
+
+	for (i = 0; !err && i < AT_NR_HOOKS; i++)
+		err = aim_past_ftrace_site(&symbols[i]);
+	return err;
+}

@@ -1,0 +1,47 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * From a task to the entry that covers it. Each CPU remembers its recent answers, so the usual
+ * cost depends neither on the number of entries nor on the depth of the cgroup.
+ */
+#ifndef AT_LOOKUP_H
+#define AT_LOOKUP_H
+
+#include <linux/cgroup.h>
+#include <linux/hash.h>
+
+#include "cgroups.h"
+#include "compat/layout.h"
+
+#define AT_MEMO_BITS 7
+
+struct at_memo {
+	u64 id;
+	unsigned long generation;
+	struct at_entry *entry;
+} __aligned(32);
+
+extern struct at_memo __percpu *at_memos;
+
+int at_lookup_init(void);
+void at_lookup_exit(void);
+struct at_entry *at_lookup_miss(struct at_memo *memo, struct cgroup *cgroup);
+
+/*
+ * The result is valid while interrupts stay off. NULL if @p has no mask, or is under core
+ * scheduling, where only the stock scheduler knows which siblings it may run beside.
+ */
+static __always_inline struct at_entry *at_lookup(struct task_struct *p)
+{
+	struct cgroup *cgroup = task_dfl_cgroup(p);
+	u64 id = cgroup_id(cgroup);
+	struct at_memo *memo = this_cpu_ptr(at_memos) + hash_32(id, AT_MEMO_BITS);
+
+	lockdep_assert_irqs_disabled();
+	if (at_task_has_core_cookie(p))
+		return NULL;
+	if (likely(memo->id == id && memo->generation == READ_ONCE(at_table.generation)))
+		return memo->entry;
+	return at_lookup_miss(memo, cgroup);
+}
+
+#endif

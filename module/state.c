@@ -1,0 +1,160 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "state.h"
+
+#include <linux/completion.h>
+#include <linux/jump_label.h>
+#include <linux/workqueue.h>
+
+#include "cgroups.h"
+#include "compat/symbols.h"
+#include "patch.h"
+#include "provoke.h"
+
+#define WATCH_PERIOD HZ
+#define STARTING_PERIOD (HZ / 20)
+#define START_WAIT (5 * HZ)
+#define MAX_PROVOCATIONS 30
+
+enum hold {
+	HOLD_DISABLED, /* by the operator */
+	HOLD_FAULT, /* an assumption failed */
+	HOLD_OBSTACLE, /* whatever else assess() found */
+};
+
+enum phase {
+	STEERING,
+	STARTING,
+	PAUSED,
+	STOPPED
+};
+
+unsigned long at_holds __read_mostly = BIT(HOLD_OBSTACLE);
+
+static const char *fault;
+static bool started;
+static DEFINE_MUTEX(refresh_lock);
+static DECLARE_COMPLETION(settled);
+static struct workqueue_struct *queue __ro_after_init;
+
+void at_state_fault(const char *reason)
+{
+	cmpxchg(&fault, NULL, reason);
+	set_bit(HOLD_FAULT, &at_holds);
+}
+
+bool at_state_enabled(void)
+{
+	return !test_bit(HOLD_DISABLED, &at_holds);
+}
+
+void at_state_enable(bool enable)
+{
+	assign_bit(HOLD_DISABLED, &at_holds, !enable);
+}
+
+static __printf(3, 4) enum phase say(char *text, enum phase phase, const char *fmt, ...)
+{
+	static const char *const names[] = { "steering", "starting: ", "paused: ", "stopped: " };
+	ssize_t length = strscpy(text, names[phase], AT_STATE_SIZE);
+	va_list args;
+
+	va_start(args, fmt);
+	vscnprintf(text + length, AT_STATE_SIZE - length, fmt, args);
+	va_end(args);
+	return phase;
+}
+
+static enum phase assess(char *text)
+{
+	const char *reason = READ_ONCE(fault), *hook;
+	struct at_patch_status patch;
+
+	if (reason)
+		return say(text, STOPPED, "%s", reason);
+	if (!READ_ONCE(started))
+		return say(text, STARTING, "the livepatch is being enabled");
+	if (READ_ONCE(*at_kernel.ftrace_disabled))
+		return say(text, STOPPED, "ftrace has shut itself down");
+
+	at_patch_status(&patch);
+	if (!patch.enabled)
+		return say(text, STOPPED,
+			   "the livepatch was disabled, or replaced by a cumulative one");
+	if (patch.contested)
+		return say(text, PAUSED, "livepatch %s also replaces %s", patch.rival,
+			   patch.contested);
+	if (at_kernel.sched_ext_enabled && static_key_count(at_kernel.sched_ext_enabled))
+		return say(text, PAUSED, "a sched_ext scheduler is loaded");
+	if (patch.in_transition)
+		return say(text, STARTING, "the livepatch transition has not ended");
+
+	hook = at_unproven_hook();
+	if (hook)
+		return say(text, STARTING, "the scheduler has not called %s yet", hook);
+	return say(text, STEERING, "%s", "");
+}
+
+static enum phase refresh(char *text)
+{
+	static char logged[AT_STATE_SIZE];
+	enum phase phase;
+
+	mutex_lock(&refresh_lock);
+	phase = assess(text);
+	if (test_bit(HOLD_OBSTACLE, &at_holds) != (phase != STEERING))
+		change_bit(HOLD_OBSTACLE, &at_holds);
+	if (phase != STARTING && strcmp(text, logged)) {
+		strscpy(logged, text, sizeof(logged));
+		if (READ_ONCE(fault))
+			pr_err("%s; the stock scheduler decides from now on\n", text);
+		else
+			pr_info("%s\n", text);
+	}
+	mutex_unlock(&refresh_lock);
+	return phase;
+}
+
+void at_state_refresh(char text[AT_STATE_SIZE])
+{
+	if (refresh(text) == STEERING && !at_state_enabled())
+		strscpy(text, "disabled", AT_STATE_SIZE);
+}
+
+static void watch(struct work_struct *work)
+{
+	static unsigned int provocations;
+	char text[AT_STATE_SIZE];
+	enum phase phase = refresh(text);
+
+	if (phase != STARTING) {
+		complete_all(&settled);
+	} else if (at_unproven_hook() && provocations < MAX_PROVOCATIONS) {
+		provocations++;
+		at_provoke_hooks();
+	}
+	at_table_sweep(&at_table, jiffies);
+	queue_delayed_work(queue, to_delayed_work(work),
+			   phase == STARTING ? STARTING_PERIOD : WATCH_PERIOD);
+}
+
+static DECLARE_DELAYED_WORK(watcher, watch);
+
+void __init at_state_start(void)
+{
+	WRITE_ONCE(started, true);
+	queue_delayed_work(queue, &watcher, 0);
+	wait_for_completion_killable_timeout(&settled, START_WAIT);
+}
+
+int __init at_state_init(void)
+{
+	/* Unbound, so that the watcher stays off isolated CPUs. */
+	queue = alloc_workqueue(KBUILD_MODNAME, WQ_UNBOUND | WQ_FREEZABLE, 1);
+	return queue ? 0 : -ENOMEM;
+}
+
+void at_state_exit(void)
+{
+	cancel_delayed_work_sync(&watcher);
+	destroy_workqueue(queue);
+}
