@@ -98,6 +98,22 @@ in_cgroup() (
 	exec "$@"
 )
 
+# figure REPORT NAME: one of the figures that load printed.
+figure() {
+	awk -v name="$2" '$1 == name { print $2 }' "$1"
+}
+
+# share REPORT FIRST [LAST]: the fraction of a load's CPU time that it spent on those CPUs.
+share() {
+	awk -v first="$2" -v last="${3:-$2}" '
+		$1 == "cpu" { total += $3; if ($2 >= first && $2 <= last) inside += $3 }
+		END { if (total) printf "%.3f\n", inside / total }' "$1"
+}
+
+calc() {
+	awk "BEGIN { printf \"%.3f\\n\", $* }"
+}
+
 # Ends every task in a cgroup below the root, and removes those cgroups.
 remove_cgroups() {
 	local dir
