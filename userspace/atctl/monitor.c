@@ -230,7 +230,7 @@ const struct command monitor_command = {
 	.name = "monitor",
 	.summary = "print changes of masks as they happen",
 	.details =
-		"Prints one line for each change, or with --json one object on a line, until it is\n"
-		"interrupted. It goes on when the module is unloaded and loaded again.\n",
+		"Prints one line for each change, or with --json one object on a line, until it\n"
+		"is interrupted. It goes on when the module is unloaded and loaded again.\n",
 	.run = run_monitor,
 };
