@@ -49,5 +49,5 @@ help: ## list these targets
 	@sed -n 's/^\([a-z-]*\):.*## \(.*\)/\1|\2/p' $(filter-out %.d,$(MAKEFILE_LIST)) | \
 		awk -F'|' '{ printf "  %-18s %s\n", $$1, $$2 }'
 
-include $(wildcard packaging/*.mk tests/*.mk) $(wildcard tests/*/*.mk)
+include $(wildcard packaging/*.mk tests/*.mk) $(wildcard tests/*/*.mk kunit/*.mk)
 -include $(shell find $(BUILD)/obj $(BUILD)/san -name '*.d' 2>/dev/null)

@@ -141,7 +141,7 @@ bool at_task_is_background(const struct task_struct *p)
 
 int __init at_machine_init(void)
 {
-	BUILD_BUG_ON(NR_CPUS > AT_MAX_CPUS);
+	BUILD_BUG_ON(sizeof(struct cpumask) * BITS_PER_BYTE > AT_MAX_CPUS);
 
 	cpumask_and(&housekeeping, housekeeping_cpumask(HK_TYPE_DOMAIN),
 		    housekeeping_cpumask(HK_TYPE_TICK));

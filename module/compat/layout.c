@@ -35,7 +35,7 @@ static const struct field fields[AT_NR_FIELDS] __initconst = {
 	[AT_ARG_PENDING] = { "migration_arg", "pending", sizeof(void *) },
 };
 
-static const struct btf *btf __initdata;
+static const struct btf *btf;
 
 static const struct btf_type *__init resolve(u32 id)
 {

@@ -12,16 +12,27 @@ die() {
 	exit 1
 }
 
-# depends PACKAGE PATTERN: the dependencies of PACKAGE whose names match.
-depends() {
-	apt-cache depends "$1" 2>/dev/null | awk -v want="$2" '/Depends:/ && $2 ~ want { print $2 }'
+# about PACKAGE: apt's record of the version that it would install. Asking can take seconds, so the
+# answer is kept until the package lists change. A fresh machine has no lists yet.
+about() {
+	local record=$cache/apt/$1 ask=(apt-cache --no-all-versions show "$1")
+	if [[ ! -s $record || /var/lib/apt/lists -nt $record ]]; then
+		mkdir -p "$cache/apt"
+		"${ask[@]}" >"$record.$$" 2>/dev/null ||
+			{ "$top/tests/packages.sh" --update && "${ask[@]}" >"$record.$$"; } ||
+			die "apt knows no package $1; the test kernels are those of Debian 12"
+		mv "$record.$$" "$record"
+	fi
+	cat "$record"
 }
 
-# candidate PACKAGE: the version that apt would install. Fetches the lists on a fresh machine.
+# depends PACKAGE PATTERN: the dependencies of PACKAGE whose names match.
+depends() {
+	about "$1" | sed -n 's/^Depends: //p' | tr ',|' '\n' | awk -v want="$2" '$1 ~ want { print $1 }'
+}
+
 candidate() {
-	apt-cache show "$1" >/dev/null 2>&1 || "$top/tests/packages.sh" --update
-	apt-cache policy "$1" | awk '$1 == "Candidate:" { print $2; found = 1 } END { exit !found }' ||
-		die "apt knows no package $1; the test kernels are those of Debian 12"
+	about "$1" | sed -n 's/^Version: //p'
 }
 
 # unpack DIR PACKAGE...: extracts packages without installing them.

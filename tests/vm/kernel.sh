@@ -17,7 +17,6 @@ fi
 # ABI numbers change with every update, so ask the meta-package. 6.1 is the unnumbered default.
 meta=linux-headers-$1-amd64
 [[ ${BASH_REMATCH[1]} == 12 ]] || meta=linux-headers${BASH_REMATCH[2]}-amd64
-candidate "$meta" >/dev/null
 headers=$(depends "$meta" '^linux-headers')
 release=${headers#linux-headers-}
 dir=$cache/kernels/$release

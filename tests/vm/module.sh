@@ -24,7 +24,7 @@ build() {
 	local from=$1
 	shift
 	env -u MAKEFLAGS -u MAKELEVEL make -s -j"$(nproc)" -C "$kernel/build" M="$from" \
-		KCFLAGS=-Werror "$@" modules >"$dir.log" 2>&1 || {
+		KCFLAGS=-Werror "$@" modules >>"$dir.log" 2>&1 || {
 		cat "$dir.log" >&2
 		die "the build against ${kernel##*/} failed"
 	}
@@ -32,6 +32,7 @@ build() {
 
 copy "$top"/{Kbuild,dkms.conf,module,include} "$dir/"
 copy "$top/tests/guest/modules/" "$dir/tests/"
+: >"$dir.log"
 build "$dir" "$@"
 build "$dir/tests"
 echo "$dir"

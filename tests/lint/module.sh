@@ -1,0 +1,46 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: module.sh KERNEL TAP
+# Type-checks the module against one kernel, and inspects the code that the compiler made of it.
+set -uo pipefail
+
+kernel=$1 tap=$2
+mkdir -p "${tap%/*}"
+
+result() {
+	local name=$1
+	shift
+	if "$@" >&2; then
+		echo "ok lint: $kernel module: $name"
+	else
+		echo "not ok lint: $kernel module: $name"
+	fi
+}
+
+# sparse also has opinions on the kernel's headers; only ours count.
+builds_cleanly() {
+	dir=$(tests/vm/module.sh "$kernel" C=2) &&
+		! grep -E "^($dir/)?(module|include)/.*(warning|error):|objtool" "$dir.log"
+}
+
+# Addresses from kallsyms lack a landing pad, so with IBT only a direct branch may reach them. The
+# table's callbacks are the module's only calls through a pointer, apart from those in the kernel's
+# own inline functions: paravirt operations, and the release function behind cgroup_put().
+has_no_indirect_calls() {
+	local object found=0
+	for object in "$dir"/module/{,compat/}*.o; do
+		[[ $object != */table.o ]] || continue
+		objdump -dr "$object" | awk '
+			/^[0-9a-f]+ </ { name = $2 }
+			suspect && !/pv_ops/ { print name, suspect; bad = 1 }
+			{ suspect = /(call|jmp) +\*/ ? $0 : "" }
+			/__x86_indirect_/ && name !~ /put_cgroup/ { print name, $0; bad = 1 }
+			END { exit bad || !NR }' || found=1
+	done
+	return $found
+}
+
+{
+	result "-Werror, sparse and objtool" builds_cleanly
+	result "no indirect calls" has_no_indirect_calls
+} | tee "$tap"
