@@ -121,9 +121,13 @@ static int refuse_option(int code, const char *word, struct at_error *err)
 {
 	if (code == ':')
 		return at_fail(err, EINVAL, "%s needs a value; see --help", word);
-	if (optopt && optopt < OPT_SETTING && word[1] != '-')
-		return at_fail(err, EINVAL, "unknown option '-%c'; see --help", optopt);
-	return at_fail(err, EINVAL, "unknown option '%s'; see --help", word);
+	if (!optopt)
+		return at_fail(err, EINVAL, "unknown option '%s'; see --help", word);
+	for (size_t i = 0; i < ARRAY_SIZE(flags); i++) {
+		if (flags[i].code == optopt)
+			return at_fail(err, EINVAL, "--%s takes no value", flags[i].name);
+	}
+	return at_fail(err, EINVAL, "unknown option '-%c'; see --help", optopt);
 }
 
 static int take_options(struct at_options *options, int argc, char **argv, struct at_error *err)
