@@ -46,8 +46,9 @@ value is an error that names the line, and then none of the file applies.
 	window is always enough. The default is 3.
 
 *shrink-delay* = _SECONDS_
-	How long demand must stay lower before a mask follows, and how long a
-	restarted agent keeps the masks that it found. 0 to 86400; the default is 60.
+	How long demand must stay lower before a mask follows (five times as long
+	for a fall of under 25%), and how long a restarted agent keeps the masks that
+	it found. 0 to 86400; the default is 60.
 
 *reserved-cpus* = _MASK_ | *none*
 	CPUs to keep out of every mask, written as for *atctl*(8). Tasks may still

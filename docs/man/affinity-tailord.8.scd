@@ -41,7 +41,7 @@ starts before then adopts them. It plans around the entries made with
 *--record* _FILE_
 	Append each sample to the trace _FILE_, for *atctl replay*; *-* is standard
 	output. A file that holds anything else is refused. Recording stops at the
-	256 MiB that *replay* reads.
+	1 GiB that *replay* reads.
 
 *--cgroup-root* _DIR_
 	Where the host's cgroup v2 tree is mounted, if not in the usual place. It

@@ -1,17 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "fake_cgroups.h"
 
-#include <ftw.h>
 #include <inttypes.h>
 #include <math.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
-
-#include <cmocka.h>
 
 #include "agent/cgfile.h"
 #include "agent/config_file.h"
@@ -19,7 +12,6 @@
 
 struct fake_host host;
 
-static char scratch[64];
 static FILE *real_stderr;
 static char *logged;
 static size_t logged_size, logged_seen;
@@ -29,20 +21,14 @@ static double fake_clock(void)
 	return host.now;
 }
 
-int fake_host_setup(AT_UNUSED void **state)
+int fake_host_setup(void **state)
 {
 	struct at_error err;
-	char *root;
 
-	/* Not /tmp: on overlayfs, readdir() and stat() can disagree about a directory's number. */
-	snprintf(scratch, sizeof(scratch), "/dev/shm/at-test-XXXXXX");
-	assert_non_null(mkdtemp(scratch));
-	root = at_format("%s/root", scratch);
-	assert_int_equal(mkdir(root, 0755), 0);
-
+	assert_int_equal(scratch_setup(state), 0);
+	scratch_mkdir("/root");
 	host = (struct fake_host){ .now = 1000 };
-	assert_int_equal(at_cgroup_open(&host.tree, root, &err), 0);
-	free(root);
+	assert_int_equal(at_cgroup_open(&host.tree, scratch_path("/root"), &err), 0);
 	fake_write("", "cgroup.controllers", "");
 	at_config_init(&host.config);
 	host.roster.metering =
@@ -54,13 +40,7 @@ int fake_host_setup(AT_UNUSED void **state)
 	return 0;
 }
 
-static int remove_one(const char *path, AT_UNUSED const struct stat *status, AT_UNUSED int type,
-		      AT_UNUSED struct FTW *walk)
-{
-	return remove(path);
-}
-
-int fake_host_teardown(AT_UNUSED void **state)
+int fake_host_teardown(void **state)
 {
 	fclose(stderr);
 	stderr = real_stderr;
@@ -68,16 +48,14 @@ int fake_host_teardown(AT_UNUSED void **state)
 	at_roster_free(&host.roster);
 	at_config_free(&host.config);
 	at_cgroup_close(&host.tree);
-	return nftw(scratch, remove_one, 8, FTW_DEPTH | FTW_PHYS);
+	return scratch_teardown(state);
 }
 
 void fake_write(const char *path, const char *file, const char *text)
 {
-	char *full = at_format("%s%s/%s", host.tree.mount, path, file);
-	FILE *out = at_must(fopen(full, "we"));
+	char *full = at_format("/root%s/%s", path, file);
 
-	fputs(text, out);
-	fclose(out);
+	scratch_write(full, text);
 	free(full);
 }
 
@@ -116,7 +94,7 @@ void fake_stop(const char *path)
 void fake_remove(const char *path)
 {
 	char *full = at_format("%s%s", host.tree.mount, path);
-	char *grave = at_format("%s/%" PRIu64, scratch, at_cgroup_id(&host.tree, path));
+	char *grave = at_format("%s/%" PRIu64, scratch_root(), at_cgroup_id(&host.tree, path));
 
 	assert_int_equal(rename(full, grave), 0);
 	free(grave);
@@ -168,10 +146,4 @@ const char *fake_log(void)
 	fflush(stderr);
 	logged_seen = logged_size;
 	return logged + from;
-}
-
-void assert_holds(const char *text, const char *part)
-{
-	if (!strstr(text, part))
-		assert_string_equal(text, part);
 }

@@ -4,6 +4,7 @@
 #define FAKE_CGROUPS_H
 
 #include "agent/roster.h"
+#include "scratch.h"
 
 struct fake_host {
 	struct at_cgroup_tree tree;
@@ -46,8 +47,5 @@ struct at_tenant *fake_tenant(const char *path);
 
 /* What was logged since the last call, valid until the next. */
 const char *fake_log(void);
-
-/* Fails unless @text holds @part. */
-void assert_holds(const char *text, const char *part);
 
 #endif

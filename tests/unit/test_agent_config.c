@@ -1,13 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The configuration file and the command line. */
 #include <errno.h>
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
-
-#include <cmocka.h>
 
 #include "agent/config_file.h"
 #include "agent/options.h"
@@ -39,7 +35,7 @@ static void check(const char *text, const char *expected)
 {
 	char *printed = outcome(text);
 
-	assert_holds(printed, expected);
+	assert_contains(printed, expected);
 	free(printed);
 }
 
@@ -202,7 +198,7 @@ static void files_as_windows_saves_them(AT_UNUSED void **state)
 	assert_int_equal(load_bytes(utf16, sizeof(utf16) - 2, ""), 0);
 	assert_true(host.config.percentile == 95);
 	assert_int_equal(load_bytes(utf8, strlen(utf8), ""), -EINVAL);
-	assert_holds(error.message, "/conf:3: percentile cannot be 'x'");
+	assert_contains(error.message, "/conf:3: percentile cannot be 'x'");
 }
 
 static void oversized_and_missing_files_are_refused(AT_UNUSED void **state)
@@ -249,7 +245,7 @@ static void wrong_usage_is_named(AT_UNUSED void **state)
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		assert_int_equal(load(cases[i][0]), -EINVAL);
-		assert_holds(error.message, cases[i][1]);
+		assert_contains(error.message, cases[i][1]);
 	}
 }
 

@@ -1,11 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Which cgroups count as workloads. */
-#include <setjmp.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-
-#include <cmocka.h>
 
 #include "agent/discover.h"
 #include "fake_cgroups.h"

@@ -1,21 +1,18 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Sampling, bounds and recording, while cgroups and the clock misbehave. */
 #include <errno.h>
-#include <setjmp.h>
 #include <signal.h>
-#include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
-
-#include <cmocka.h>
 
 #include "agent/machine.h"
 #include "agent/recorder.h"
 #include "fake_cgroups.h"
 #include "lib/mask.h"
 #include "lib/sysfs.h"
+#include "lib/text.h"
 
 #define assert_near(a, b) assert_float_equal(a, b, 1e-5)
 
@@ -117,7 +114,7 @@ static void one_unreadable_file_spares_the_rest(AT_UNUSED void **state)
 	fake_burn("/good", 1);
 	host.now++;
 	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), -EBADMSG);
-	assert_holds(err.message, "/bad/cpu.stat");
+	assert_contains(err.message, "/bad/cpu.stat");
 	assert_near(fake_tenant("/good")->use, 1);
 }
 
@@ -285,7 +282,8 @@ static void a_trace_stops_at_what_replay_reads(AT_UNUSED void **state)
 
 	fake_start("/a,b");
 	record_tick(path, 0);
-	assert_int_equal(truncate(path, (256 << 20) - 10), 0);
+	record_tick(path, 0);
+	assert_int_equal(truncate(path, AT_TEXT_LIMIT - 10), 0);
 	record_tick(path, -EFBIG);
 	free(path);
 }

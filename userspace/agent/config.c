@@ -11,6 +11,7 @@
 
 #include "lib/demand.h"
 #include "lib/mask.h"
+#include "lib/text.h"
 
 #define DEFAULT_WARMUP_SAMPLES 3
 #define DEFAULT_INTERVAL_MS 1000
@@ -26,21 +27,13 @@ static int refuse(const struct at_setter *setter, const char *accepted)
 		       setter->value, accepted);
 }
 
-/* Plain decimals, with a point or a comma. "1,000" could be one or a thousand, so it is neither. */
+/* "1,000" could be one or a thousand, so it is neither. */
 static bool parse_decimal(const char *text, double *number)
 {
-	const char *mark = text + strspn(text, DIGITS);
-	const size_t decimals = *mark == '.' || *mark == ',' ? strspn(mark + 1, DIGITS) : 0;
-	char *copy;
+	const char *comma = strchr(text, ',');
 
-	if (!*text || mark[decimals ? decimals + 1 : 0] || (*mark == ',' && decimals == 3))
-		return false;
-	copy = at_must(strdup(text));
-	if (decimals)
-		copy[mark - text] = '.';
-	*number = strtod(copy, NULL);
-	free(copy);
-	return true;
+	return !text[strspn(text, DIGITS ".,")] && (!comma || strlen(comma + 1) != 3) &&
+	       at_text_decimal(text, number);
 }
 
 static int set_count(const struct at_setter *setter, unsigned int min, unsigned int max,

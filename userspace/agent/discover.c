@@ -8,7 +8,7 @@
 #include <sys/stat.h>
 
 #include "cgfile.h"
-#include "layout.h"
+#include "kind.h"
 
 struct walk {
 	const struct at_discovery *discovery;
@@ -104,7 +104,7 @@ static enum verdict judge_plain(const struct walk *walk, enum at_standing standi
 static enum verdict judge_by_layout(const struct walk *walk, struct heritage *heritage,
 				    enum at_standing standing)
 {
-	switch (at_layout_kind(walk->path)) {
+	switch (at_kind_of(walk->path)) {
 	case AT_KIND_PLAIN:
 		return heritage->among_users ? DESCEND : judge_plain(walk, standing);
 	case AT_KIND_USERS:

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What a cgroup's name says about it, for the managers that are in common use. */
-#ifndef AT_LAYOUT_H
-#define AT_LAYOUT_H
+#ifndef AT_KIND_H
+#define AT_KIND_H
 
 enum at_kind {
 	AT_KIND_PLAIN, /* the name says nothing */
@@ -13,6 +13,6 @@ enum at_kind {
 };
 
 /* @path starts with a slash. Its ancestors are taken to be groups of some kind. */
-enum at_kind at_layout_kind(const char *path);
+enum at_kind at_kind_of(const char *path);
 
 #endif

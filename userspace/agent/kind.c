@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "layout.h"
+#include "kind.h"
 
 #include <fnmatch.h>
 #include <stdbool.h>
@@ -58,7 +58,7 @@ static bool is_container_id(const char *name)
 	return digits == CONTAINER_ID_DIGITS && !name[digits];
 }
 
-enum at_kind at_layout_kind(const char *path)
+enum at_kind at_kind_of(const char *path)
 {
 	const char *name = strrchr(path, '/') + 1;
 
