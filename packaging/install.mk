@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-2.0
+# `install` only copies files, so that packagers can use it; `setup` also puts them to work.
+
+PREFIX ?= /usr/local
+BINDIR ?= $(PREFIX)/bin
+SBINDIR ?= $(PREFIX)/sbin
+MANDIR ?= $(PREFIX)/share/man
+DOCDIR ?= $(PREFIX)/share/doc/affinity-tailor
+COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
+UNITDIR ?= $(PREFIX)/lib/systemd/system
+# DKMS looks here, whatever the prefix.
+SRCDIR ?= /usr/src
+
+MAN_PAGES := $(patsubst docs/man/%.scd,%,$(wildcard docs/man/*.scd))
+MODULE_SOURCE := Kbuild dkms.conf module include/uapi
+
+man_path = $(MANDIR)/man$(subst .,,$(suffix $(1)))/$(1)
+
+.PHONY: man install setup uninstall
+
+man: $(addprefix $(BUILD)/man/,$(MAN_PAGES))
+
+$(BUILD)/man/%: docs/man/%.scd
+	@mkdir -p $(@D)
+	scdoc <$< >$@
+
+install: all man ## copy the programs, manual, unit and DKMS source; honours DESTDIR and PREFIX
+	packaging/source.sh install "$(DESTDIR)$(SRCDIR)" $(VERSION) $(MODULE_SOURCE)
+	install -Dm755 $(BUILD)/atctl "$(DESTDIR)$(BINDIR)/atctl"
+	install -Dm755 $(BUILD)/affinity-tailord "$(DESTDIR)$(SBINDIR)/affinity-tailord"
+	$(foreach page,$(MAN_PAGES), \
+		install -Dm644 $(BUILD)/man/$(page) "$(DESTDIR)$(call man_path,$(page))" &&) true
+	install -Dm644 packaging/atctl.bash "$(DESTDIR)$(COMPLETIONDIR)/atctl"
+	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/examples" packaging/affinity-tailor.conf
+	sed 's|@SBINDIR@|$(SBINDIR)|' packaging/affinity-tailor.service.in | \
+		install -Dm644 /dev/stdin "$(DESTDIR)$(UNITDIR)/affinity-tailor.service"
+
+setup: ## install what is missing, build, install, and start steering this host
+	@packaging/setup.sh $(VERSION) "$(UNITDIR)" "$(BINDIR)" "$(DESTDIR)"
+
+uninstall: ## stop steering, and remove what install or setup put in place
+ifeq ($(DESTDIR),)
+	packaging/teardown.sh "$(UNITDIR)"
+endif
+	packaging/source.sh remove "$(DESTDIR)$(SRCDIR)"
+	$(RM) "$(DESTDIR)$(BINDIR)/atctl" "$(DESTDIR)$(SBINDIR)/affinity-tailord" \
+		"$(DESTDIR)$(COMPLETIONDIR)/atctl" "$(DESTDIR)$(UNITDIR)/affinity-tailor.service" \
+		"$(DESTDIR)$(DOCDIR)/examples/affinity-tailor.conf" \
+		$(foreach page,$(MAN_PAGES),"$(DESTDIR)$(call man_path,$(page))")
+	for dir in "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)"; do \
+		[ ! -d "$$dir" ] || rmdir --ignore-fail-on-non-empty "$$dir"; \
+	done

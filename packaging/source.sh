@@ -1,0 +1,51 @@
+#!/bin/sh
+# SPDX-License-Identifier: GPL-2.0
+# Usage: source.sh install SRCDIR VERSION PATH...  or  source.sh remove SRCDIR [KEPT-VERSION]
+# Copies the module's source to where DKMS looks for it, or deletes such copies.
+set -eu
+
+# People do clone or unpack straight into /usr/src, and that is not ours to delete.
+is_checkout() {
+	[ -e "$1/.git" ] || [ "$(realpath -m "$1")" = "$(pwd -P)" ]
+}
+
+refuse() {
+	echo "affinity-tailor: $*" >&2
+	exit 1
+}
+
+refuse_packaged() {
+	! dpkg-query -S "$1/dkms.conf" >/dev/null 2>&1 ||
+		refuse "$1 belongs to a package; apt remove affinity-tailor-dkms first"
+}
+
+install_source() {
+	dir=$1/affinity-tailor-$2
+	shift 2
+	! is_checkout "$dir" || refuse "$dir is a checkout and would be replaced; move it elsewhere"
+	refuse_packaged "$dir"
+	rm -rf "$dir"
+	# What a build in the checkout left behind belongs to one kernel.
+	find "$@" -type f ! -name '.*' ! -name '*.o' ! -name '*.mod' ! -name '*.mod.c' \
+		! -name probed.h | while read -r file; do
+		mode=644
+		[ ! -x "$file" ] || mode=755
+		install -Dm$mode "$file" "$dir/$file"
+	done
+}
+
+remove_sources() {
+	for dir in "$1"/affinity-tailor-[0-9]*; do
+		if [ -f "$dir/dkms.conf" ] && [ "$dir" != "$1/affinity-tailor-${2-}" ] &&
+			! is_checkout "$dir"; then
+			refuse_packaged "$dir"
+			rm -r "$dir"
+		fi
+	done
+}
+
+case $1 in
+install) shift && install_source "$@" ;;
+remove) shift && remove_sources "$@" ;;
+*) refuse "unknown action '$1'; try install or remove" ;;
+esac
