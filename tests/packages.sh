@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: packages.sh GROUP|PACKAGE...  or  packages.sh --update
+# Usage: packages.sh GROUP|PACKAGE...  or  packages.sh --list GROUP  or  packages.sh --update
 # Installs whichever of these Debian packages are missing. None of them brings in a kernel.
 set -euo pipefail
 
@@ -10,7 +10,9 @@ declare -A groups=(
 	[vm]="qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 libdw1 binutils jq rsync"
 	[kernel]="bc bison flex libelf-dev libssl-dev perl python3 xz-utils"
 	[lint]="clang-format clang-tidy shellcheck sparse git"
-	[unit]="libcmocka-dev clang libclang-rt-dev hwloc-nox"
+	[unit]="libcmocka-dev groff-base systemd clang libclang-rt-dev hwloc-nox"
+	[deb]="build debhelper dpkg-dev build-essential fakeroot"
+	[system]="deb vm lintian mmdebstrap buildah qemu-utils e2fsprogs fdisk git"
 	[test]="vm kernel lint unit"
 )
 
@@ -25,6 +27,8 @@ expand() {
 		fi
 	done
 }
+
+[[ $1 != --list ]] || { expand "${@:2}" && exit; }
 
 as_root=(env DEBIAN_FRONTEND=noninteractive)
 ((EUID == 0)) || as_root=(sudo "${as_root[@]}")

@@ -1,0 +1,110 @@
+#!/bin/bash
+# SPDX-License-Identifier: GPL-2.0
+# Usage: host.sh VERSION
+# Checks of `make install` that need no guest. Everything is staged in a temporary directory.
+set -u
+# shellcheck source=tests/guest/lib.sh
+. tests/guest/lib.sh
+
+version=$1
+scratch=$(mktemp -d)
+trap 'rm -rf "$scratch"' EXIT
+stage="$scratch/with space"
+source=$stage/usr/src/affinity-tailor-$version
+unset MAKEFLAGS MAKELEVEL
+
+# The host's cgroups are not the test's to remove.
+remove_cgroups() {
+	:
+}
+
+after_case() {
+	rm -rf "${scratch:?}"/*
+}
+
+staged() {
+	make -s DESTDIR="$stage" "$@"
+}
+
+install_honours_the_prefix() {
+	local file
+	(umask 077 && staged install PREFIX=/opt/at)
+	for file in bin/atctl sbin/affinity-tailord lib/systemd/system/affinity-tailor.service \
+		share/man/man8/{atctl,affinity-tailord}.8 share/man/man5/affinity-tailor.conf.5 \
+		share/bash-completion/completions/atctl \
+		share/doc/affinity-tailor/examples/affinity-tailor.conf; do
+		[[ -s $stage/opt/at/$file ]] || fail "no $file"
+	done
+	grep -qx ExecStart=/opt/at/sbin/affinity-tailord "$stage"/opt/at/lib/systemd/system/*
+	expect_text "files elsewhere" \
+		"$(find "$stage" -type f ! -path "$stage/opt/at/*" ! -path "$source/*")" ''
+	expect_text "files that are private" "$(find "$stage" -mindepth 1 ! -perm -o=r)" ''
+}
+
+the_module_source_is_whole() {
+	staged install
+	diff -r -x '*.o' -x '.*' -x '*.mod*' -x probed.h module "$source/module"
+	diff -r include/uapi "$source/include/uapi"
+	cmp Kbuild "$source/Kbuild"
+	cmp dkms.conf "$source/dkms.conf"
+}
+
+uninstall_leaves_nothing() {
+	staged install
+	# What an earlier release installed goes too.
+	cp -r "$source" "$stage/usr/src/affinity-tailor-0.0.1"
+	staged uninstall
+	expect_text "left over" "$(find "$stage" ! -type d -o -name '*tailor*')" ''
+	staged uninstall
+}
+
+staging_leaves_the_host_alone() {
+	local tool
+	mkdir "$scratch/bin"
+	for tool in dkms systemctl modprobe rmmod depmod apt-get; do
+		printf '#!/bin/sh\necho %s >>"%s"\n' $tool "$scratch/called" >"$scratch/bin/$tool"
+		chmod +x "$scratch/bin/$tool"
+	done
+	PATH=$scratch/bin:$PATH
+	staged install
+	staged uninstall
+	refused '*use make install*' staged setup
+	[[ ! -e $scratch/called ]] || fail "ran $(cat "$scratch/called")"
+}
+
+a_checkout_in_usr_src_survives() {
+	mkdir -p "$source/.git"
+	touch "$source/dkms.conf"
+	refused '*is a checkout*' staged install
+	staged uninstall
+	[[ -d $source/.git ]]
+}
+
+the_manual_formats_cleanly() {
+	local page
+	for page in build/man/*; do
+		expect_text "groff on $page" "$(groff -k -t -man -Tutf8 -wmac -z "$page" 2>&1)" ''
+	done
+}
+
+the_unit_verifies_and_is_hardened() {
+	local unit=$scratch/lib/systemd/system/affinity-tailor.service
+	staged install PREFIX="$scratch"
+	mv "$stage$scratch"/* "$scratch"
+	expect_text "verify" "$(systemd-analyze verify --man=no "$unit" 2>&1)" ''
+	expect "exposure, of 10" "$(systemd-analyze security --offline=yes "$unit" |
+		sed -n 's/.*Overall exposure.*: \([0-9.]*\).*/\1/p')" '<=' 1.5
+}
+
+there_is_one_version_number() {
+	local program
+	for program in build/atctl build/affinity-tailord; do
+		expect_text "$program" "$($program --version)" "* $version*"
+	done
+	expect_text "files that spell it out" "$(grep -rlwF "$version" Makefile Kbuild dkms.conf \
+		module include userspace packaging --exclude='*.o' --exclude='.*')" dkms.conf
+}
+
+run_cases install_honours_the_prefix the_module_source_is_whole uninstall_leaves_nothing \
+	staging_leaves_the_host_alone a_checkout_in_usr_src_survives the_manual_formats_cleanly \
+	the_unit_verifies_and_is_hardened there_is_one_version_number

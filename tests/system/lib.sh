@@ -1,0 +1,89 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# What the stages share, on top of the guest tests' own library. They run as root in /run/stage.
+# shellcheck source=tests/guest/lib.sh
+. ./guest-lib.sh
+
+export DEBIAN_FRONTEND=noninteractive HOME=/root
+
+# Here the cgroups are systemd's, and each case builds on the one before.
+remove_cgroups() {
+	:
+}
+
+# Every case after a failed one would only wait for its time-outs.
+require() {
+	run_cases "$@" || exit
+}
+
+unit_pid() {
+	systemctl show --property MainPID --value "$1"
+}
+
+agents_mask() {
+	atctl show --json "pid:$1" | jq -er '.cgroups[0] | select(.owner == "agent") | .cpus'
+}
+
+# cpus_in LIST: "0-1,3" as "0 1 3", one to a line.
+cpus_in() {
+	local range
+	for range in ${1//,/ }; do
+		seq "${range%-*}" "${range#*-}"
+	done
+}
+
+runs_on() {
+	local stat
+	read -ra stat <"/proc/$1/stat"
+	grep -qx "${stat[38]}" <<<"$2"
+}
+
+# residency PID: puts the task outside its mask, lets go, and asks the kernel where it runs from
+# then on. Prints the percentage of looks that found it inside.
+residency() {
+	local home away inside=0
+	for _ in 1 2 3 4 5; do
+		home=$(cpus_in "$(agents_mask "$1")")
+		away=$(cpus_in 0-3 | grep -vxF "$home" | tail -n 1)
+		[[ $away ]] || fail "the mask of $1 is the whole machine"
+		taskset -pc "$away" "$1" >/dev/null
+		wait_for 30 runs_on "$1" "$away"
+		taskset -pc 0-3 "$1" >/dev/null
+		for _ in 1 2 3 4; do
+			sleep 0.5
+			! runs_on "$1" "$home" || inside=$((inside + 5))
+		done
+	done
+	echo $inside
+}
+
+expect_steered() {
+	wait_for 120 agents_mask "$2"
+	expect "$1, percent of looks inside its mask" "$(residency "$2")" '>=' 75
+}
+
+a_service_is_steered() {
+	local pid
+	wait_for 120 state_is steering
+	systemd-run --unit light /usr/bin/busybox sh /run/stage/light.sh
+	pid=$(unit_pid light)
+	expect_steered light.service "$pid"
+	systemctl stop light
+}
+
+expect_installed() {
+	expect_text "DKMS on $2" "$(dkms status -k "$2" affinity-tailor)" \
+		"affinity-tailor/$1, $2, x86_64: installed"
+	expect_text "the module of $2" "$(modinfo -k "$2" -F version affinity_tailor)" "$1"
+}
+
+nothing_is_left() {
+	expect_text files "$(find / /run -xdev \( -path /home -o -path /run/stage \) -prune -o \
+		\( -name '*affinity?tailor*' -o -name 'atctl*' \) -print)" ''
+	expect_text "module lists" "$(grep -l affinity_tailor /proc/modules /lib/modules/*/modules.dep)" ''
+	expect_text "in sysfs" "$(find /sys/kernel /sys/module -maxdepth 2 -name affinity_tailor)" ''
+	expect_text units "$(systemctl list-units --all --no-legend 'affinity*')" ''
+	expect_text processes "$(pgrep affinity-tailor)" ''
+	expect_text users "$(getent passwd affinity-tailor)" ''
+	expect_text DKMS "$(dkms status)" ''
+}

@@ -1,0 +1,20 @@
+# shellcheck shell=bash
+# SPDX-License-Identifier: GPL-2.0
+# Boots the second kernel, and takes the packages off while the patch is live.
+# parent: kernel
+# kernel: 6.12
+# shellcheck source=tests/system/lib.sh
+. ./lib.sh
+
+the_new_kernel_boots_steered() {
+	expect_text kernel "$(uname -r)" "$NEW_KERNEL"
+	systemctl is-active affinity-tailor
+	a_service_is_steered
+}
+
+the_packages_purge() {
+	state_is steering
+	apt-get purge -y affinity-tailor-dkms
+}
+
+run_cases the_new_kernel_boots_steered the_packages_purge nothing_is_left

@@ -1,0 +1,23 @@
+# SPDX-License-Identifier: GPL-2.0
+# Packaging: quick checks on the host, which are part of the unit layer, and a real Debian guest.
+
+.PHONY: test-system run-system run-packaging
+
+test-system: ## install, upgrade and remove in a Debian guest (slow); resume with STAGES="pod"
+	@tests/packages.sh system
+	$(call run_layers,system)
+
+run-system:
+	@tests/system/run.sh $(VERSION) $(RESULTS) $(STAGES)
+
+ifneq ($(origin UNITS),command line)
+run-unit: run-packaging
+endif
+
+run-packaging: $(PROGRAMS) man
+	@mkdir -p $(RESULTS)
+	@tests/system/host.sh $(VERSION) >$(RESULTS)/packaging.log 2>&1 || \
+		echo "not ok did not pass" >>$(RESULTS)/packaging.log
+	@sed -nE 's/^(ok|not ok) /\1 packaging: /p' $(RESULTS)/packaging.log >$(RESULTS)/packaging.tap
+	@! grep -q '^not ok' $(RESULTS)/packaging.tap || cat $(RESULTS)/packaging.log
+	@echo "packaging: $$(grep -c '^ok' $(RESULTS)/packaging.tap) ok"
