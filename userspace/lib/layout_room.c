@@ -93,17 +93,29 @@ static struct at_slot *best_for(const struct at_layout *layout, const struct par
 	return best;
 }
 
+/*
+ * How much @slot adds to the sum of CPUs squared over load, which Webster's method minimises. As
+ * every move must lower that sum, slots cannot go round in circles, however their widths differ.
+ */
+static double burden(const struct at_slot *slot, const struct at_tenant *tenant)
+{
+	double width = at_slot_width(slot, tenant);
+	double others = tenant->nr_cpus - (slot->owner == tenant ? width : 0);
+
+	return width * (others + width / 2) / fmax(tenant->load, MIN_WEIGHT);
+}
+
 static bool worth_taking(const struct party *party, const struct at_tenant *taker,
 			 const struct at_slot *slot)
 {
 	bool changing = !hwloc_bitmap_isincluded(taker->has, taker->had);
-	double need = comfort(taker, 1);
 
 	if (!slot->owner)
 		return changing || !taker->request || party->cell->free >= NOTABLE * taker->nr_cpus;
 	if (changing)
-		return comfort(slot->owner, -1) > need + AT_EPSILON;
-	return need < AMPLE && comfort(slot->owner, -1) > need * UNFAIR;
+		return burden(slot, slot->owner) > burden(slot, taker) * (1 + AT_EPSILON);
+	return comfort(taker, 1) < AMPLE &&
+	       burden(slot, slot->owner) > burden(slot, taker) * UNFAIR;
 }
 
 /* The neediest tenant takes a slot, again and again; one that finds none leaves the party. */
