@@ -9,7 +9,7 @@ declare -A groups=(
 		libsystemd-dev libncurses-dev scdoc"
 	[vm]="qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 libdw1 binutils jq rsync"
 	[kernel]="bc bison flex libelf-dev libssl-dev perl python3 xz-utils"
-	[lint]="clang-format clang-tidy shellcheck sparse git"
+	[lint]="clang-format clang-tidy shellcheck sparse git libtraceevent-dev"
 	[unit]="libcmocka-dev groff-base systemd clang libclang-rt-dev hwloc-nox"
 	[deb]="build debhelper dpkg-dev build-essential fakeroot"
 	[system]="deb vm lintian mmdebstrap buildah qemu-utils e2fsprogs fdisk git"

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-2.0
+# The comparison with the stock scheduler and hard cpusets; see docs/benchmark.md.
+
+BENCH_PACKAGES := libtraceevent-dev hwloc-nox iproute2 jq nginx-light redis-server redis-tools \
+	rt-tests sysbench wrk
+BENCH_TOOLS := $(addprefix $(BUILD)/bench/bin/,analyse probe record tenant)
+
+.PHONY: bench bench-metal
+
+$(BUILD)/bench/bin/analyse: $(call objects,tests/bench/analysis.c tests/bench/ftrace.c)
+$(BUILD)/bench/bin/analyse: BENCH_LDLIBS := -ltraceevent
+$(BENCH_TOOLS): $(BUILD)/bench/bin/%: $(BUILD)/obj/tests/bench/%.o $(LIB)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(LIB) $(AT_LDLIBS) $(BENCH_LDLIBS)
+
+$(BUILD)/bench/cache.so: tests/bench/plugin.c tests/bench/cache.c $(wildcard tests/bench/*.h)
+	@mkdir -p $(@D)
+	$(CC) $(AT_CFLAGS) $(CFLAGS) -shared -fPIC -fno-semantic-interposition -flto -o $@ \
+		$(filter %.c,$^)
+
+# The model and the analysis have cmocka tests.
+$(BUILD)/san/linked.a: $(BUILD)/san/tests/bench/analysis.o $(BUILD)/san/tests/bench/cache.o
+
+bench: ## compare with stock and cpusets in QEMU; choose with ROWS=, ARMS=, REPEATS=, KERNEL=
+	@tests/packages.sh build vm $(BENCH_PACKAGES)
+	@$(SUBMAKE) $(PROGRAMS) $(BENCH_TOOLS) $(BUILD)/bench/cache.so
+	@tests/bench/emulated.sh $(BUILD)
+
+bench-metal: ## the same on THIS machine's kernel, as root, with throughput and p99 latency
+	@tests/packages.sh build $(BENCH_PACKAGES)
+	@$(SUBMAKE) $(PROGRAMS) $(BENCH_TOOLS)
+	@tests/bench/metal.sh $(BUILD)

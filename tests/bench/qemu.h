@@ -1,0 +1,54 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* What the plugin calls in QEMU 7.2, for which Debian ships no header. */
+#ifndef BENCH_QEMU_H
+#define BENCH_QEMU_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define QEMU_PLUGIN_API_VERSION 1
+#define QEMU_CB_NO_REGS 0
+#define QEMU_MEM_RW 3
+
+struct qemu_block;
+struct qemu_insn;
+struct qemu_hwaddr;
+struct qemu_cpu;
+
+typedef void qemu_translate_fn(uint64_t plugin, struct qemu_block *block);
+typedef void qemu_exec_fn(unsigned int cpu, void *data);
+typedef void qemu_memory_fn(unsigned int cpu, uint32_t access, uint64_t address, void *data);
+
+/* The plugin defines these two. */
+extern int qemu_plugin_version;
+int qemu_plugin_install(uint64_t plugin, const void *info, int argc, char **argv);
+
+int qemu_plugin_n_max_vcpus(void);
+
+void qemu_plugin_register_vcpu_tb_trans_cb(uint64_t plugin, qemu_translate_fn *fn);
+void qemu_plugin_register_vcpu_tb_exec_cb(struct qemu_block *block, qemu_exec_fn *fn, int flags,
+					  void *data);
+void qemu_plugin_register_vcpu_insn_exec_cb(struct qemu_insn *insn, qemu_exec_fn *fn, int flags,
+					    void *data);
+void qemu_plugin_register_vcpu_mem_cb(struct qemu_insn *insn, qemu_memory_fn *fn, int flags,
+				      int kinds, void *data);
+
+size_t qemu_plugin_tb_n_insns(const struct qemu_block *block);
+struct qemu_insn *qemu_plugin_tb_get_insn(const struct qemu_block *block, size_t index);
+const void *qemu_plugin_insn_data(const struct qemu_insn *insn);
+size_t qemu_plugin_insn_size(const struct qemu_insn *insn);
+
+bool qemu_plugin_mem_is_store(uint32_t access);
+struct qemu_hwaddr *qemu_plugin_get_hwaddr(uint32_t access, uint64_t address);
+bool qemu_plugin_hwaddr_is_io(const struct qemu_hwaddr *hwaddr);
+uint64_t qemu_plugin_hwaddr_phys_addr(const struct qemu_hwaddr *hwaddr);
+
+/*
+ * Not plugin API, which has no way to end a CPU's turn. Debian's QEMU exports them for its loadable
+ * modules; one that does not refuses to load the plugin, and names the symbol.
+ */
+struct qemu_cpu *qemu_get_cpu(int index);
+void cpu_exit(struct qemu_cpu *cpu);
+
+#endif

@@ -1,0 +1,215 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * Usage: record TRACE-INSTANCE CGROUP WARM-UP-MS WINDOW-MS TENANT...
+ * Thaws the tenants under CGROUP, lets them warm up, traces one window and freezes them again. It
+ * leaves the trace, the window and the module's masks in the working directory; see analyse.c.
+ * A shell could not do this in a busy emulated guest, where each command takes tenths of a second.
+ */
+#include <err.h>
+#include <fcntl.h>
+#include <glob.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "clock.h"
+#include "lib/client.h"
+#include "lib/mask.h"
+#include "lib/sysfs.h"
+#include "model.h"
+
+/* Before the window, so that the modelled caches are full and the state of every task is known. */
+#define LEAD_IN_NS (150 * NS_PER_MS)
+#define POLL_NS (50 * NS_PER_MS)
+
+struct tenant {
+	const char *name;
+	uint64_t id;
+	hwloc_bitmap_t mask;
+};
+
+struct watch {
+	struct at_client *client; /* NULL in the arms without the module */
+	struct tenant *tenants;
+	size_t count;
+	FILE *log;
+};
+
+static FILE *open_or_die(const char *path, const char *mode)
+{
+	FILE *file = fopen(path, mode);
+
+	if (!file)
+		err(AT_EXIT_FAILED, "%s", path);
+	return file;
+}
+
+static void close_or_die(FILE *file)
+{
+	if (ferror(file) || fclose(file))
+		err(AT_EXIT_FAILED, "cannot save the recording");
+}
+
+static void set(const char *directory, const char *file, const char *value)
+{
+	char path[PATH_MAX];
+	int ret;
+
+	snprintf(path, sizeof(path), "%s/%s", directory, file);
+	ret = at_sysfs_write(path, value);
+	if (ret)
+		errx(AT_EXIT_FAILED, "%s: %s", path, strerror(-ret));
+}
+
+static void log_mask(const struct watch *watch, struct tenant *tenant, hwloc_const_bitmap_t cpus)
+{
+	char *list = at_mask_format(cpus);
+
+	hwloc_bitmap_copy(tenant->mask, cpus);
+	fprintf(watch->log, "%" PRId64 " %s %s\n", clock_ns(CLOCK_MONOTONIC), tenant->name, list);
+	free(list);
+}
+
+static void log_changes(const struct watch *watch)
+{
+	struct at_entries entries;
+	struct at_error error;
+
+	if (!watch->client)
+		return;
+	if (at_client_dump(watch->client, AT_WITHOUT_STATS, &entries, &error))
+		errx(AT_EXIT_FAILED, "%s", error.message);
+	for (size_t i = 0; i < watch->count; i++) {
+		struct tenant *tenant = &watch->tenants[i];
+		const struct at_entry *entry = at_entries_find(&entries, tenant->id);
+
+		if (!entry)
+			errx(AT_EXIT_FAILED, "the agent gave %s no mask", tenant->name);
+		if (!hwloc_bitmap_isequal(entry->cpus, tenant->mask))
+			log_mask(watch, tenant, entry->cpus);
+	}
+	at_entries_free(&entries);
+}
+
+static void watch_until(const struct watch *watch, int64_t end)
+{
+	for (int64_t now; (now = clock_ns(CLOCK_MONOTONIC)) < end;) {
+		log_changes(watch);
+		sleep_until(MIN(end, now + POLL_NS));
+	}
+}
+
+static void watch_open(struct watch *watch, const char *cgroup, char **names, size_t count)
+{
+	struct at_error error;
+
+	*watch = (struct watch){ .count = count, .log = open_or_die("masks", "ae") };
+	if (!access(AT_SYSFS_DIR, F_OK) && at_client_open(&watch->client, &error))
+		errx(AT_EXIT_FAILED, "%s", error.message);
+	watch->tenants = at_calloc(count, sizeof(*watch->tenants));
+	for (size_t i = 0; i < count; i++) {
+		char path[PATH_MAX];
+		struct stat status;
+
+		snprintf(path, sizeof(path), "%s/%s", cgroup, names[i]);
+		if (stat(path, &status))
+			err(AT_EXIT_FAILED, "%s", path);
+		watch->tenants[i] = (struct tenant){ names[i], status.st_ino, at_mask_new() };
+	}
+}
+
+static void measure(const struct watch *watch, int64_t length)
+{
+	int64_t began, ended;
+	FILE *window;
+
+	model_command(MODEL_WARM);
+	watch_until(watch, clock_ns(CLOCK_MONOTONIC) + LEAD_IN_NS);
+	began = clock_ns(CLOCK_MONOTONIC);
+	model_command(MODEL_BEGIN);
+	watch_until(watch, began + length);
+	model_command(MODEL_END);
+	ended = clock_ns(CLOCK_MONOTONIC);
+
+	window = open_or_die("window", "we");
+	fprintf(window, "%" PRId64 " %" PRId64 "\n", began, ended);
+	close_or_die(window);
+}
+
+/* This also makes a CPU that has run one task all along log a switch, which names the task. */
+static void freeze(const char *cgroup)
+{
+	char events[128];
+
+	set(cgroup, "cgroup.freeze", "1");
+	for (int tries = 0; tries < 3000; tries++) {
+		if (at_sysfs_read(events, sizeof(events), "%s/cgroup.events", cgroup) >= 0 &&
+		    strstr(events, "frozen 1"))
+			return;
+		usleep(10000);
+	}
+	errx(AT_EXIT_FAILED, "%s does not freeze", cgroup);
+}
+
+static void save_pages(const char *cpu_directory)
+{
+	char path[PATH_MAX], page[4096];
+	ssize_t size;
+	FILE *out;
+	int fd;
+
+	snprintf(path, sizeof(path), "%s.raw", basename(cpu_directory));
+	out = open_or_die(path, "we");
+	snprintf(path, sizeof(path), "%s/trace_pipe_raw", cpu_directory);
+	fd = open(path, O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+	if (fd < 0 && errno != ENODEV) /* a possible CPU that was never online */
+		err(AT_EXIT_FAILED, "%s", path);
+	if (fd >= 0) {
+		while ((size = read(fd, page, sizeof(page))) > 0)
+			fwrite(page, size, 1, out);
+		close(fd);
+	}
+	close_or_die(out);
+}
+
+static void save_trace(const char *instance)
+{
+	char pattern[PATH_MAX];
+	glob_t cpus;
+
+	snprintf(pattern, sizeof(pattern), "%s/per_cpu/cpu*", instance);
+	if (glob(pattern, 0, NULL, &cpus))
+		errx(AT_EXIT_FAILED, "there is no %s", pattern);
+	for (size_t i = 0; i < cpus.gl_pathc; i++)
+		save_pages(cpus.gl_pathv[i]);
+	globfree(&cpus);
+}
+
+int main(int argc, char **argv)
+{
+	const char *instance, *cgroup;
+	static struct watch watch;
+	int64_t warm;
+
+	if (argc < 6)
+		errx(AT_EXIT_USAGE,
+		     "usage: record TRACE-INSTANCE CGROUP WARM-UP-MS WINDOW-MS TENANT...");
+	instance = argv[1];
+	cgroup = argv[2];
+	watch_open(&watch, cgroup, argv + 5, argc - 5);
+
+	warm = clock_ns(CLOCK_MONOTONIC) + strtol(argv[3], NULL, 10) * NS_PER_MS;
+	set(cgroup, "cgroup.freeze", "0");
+	sleep_until(warm);
+	set(instance, "tracing_on", "1");
+	measure(&watch, strtol(argv[4], NULL, 10) * NS_PER_MS);
+	freeze(cgroup);
+	set(instance, "tracing_on", "0");
+
+	close_or_die(watch.log);
+	save_trace(instance);
+	return AT_EXIT_DONE;
+}

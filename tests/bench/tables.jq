@@ -1,0 +1,42 @@
+# SPDX-License-Identifier: GPL-2.0
+# results.json as Markdown tables. A cell is the mean, with half the range of the repeats after ±.
+include "figures";
+
+def line: "| " + join(" | ") + " |";
+def heading($title; $columns): "### " + $title, "", ($columns | line), ($columns | map("---") | line);
+
+def cell($scale; $places):
+	if . then "\(.mean * $scale | fixed($places)) ±\((.max - .min) / 2 * $scale | fixed($places))"
+	else "" end;
+
+def figure_table($figure; $arms):
+	heading($figure.title; ["row"] + $arms),
+	(.rows[] | [.row, (.arms[$arms[]][$figure.key] | cell($figure.scale; $figure.places))] | line),
+	"";
+
+def score_table($key; $title; $arms):
+	select(.rows[0].arms.stock.scores != {})
+	| heading($title; ["row", "tenant"] + $arms),
+	(.rows[] | (.arms.stock.scores | keys_unsorted[]) as $tenant
+		| [.row, $tenant, (.arms[$arms[]].scores[$tenant][$key] | cell(1; 0))] | line),
+	"";
+
+def verdict($places):
+	if . then "\(.value | fixed($places)) (\(if .relation == "at most" then "≤" else "≥" end) \(
+		.bound | fixed($places)))" + (if .met then "" else " **missed**" end)
+	else "" end;
+
+def target_table:
+	heading("Targets for `unified`: \(.targets | map(select(.met)) | length) of \(.targets | length) met";
+		["row", "residency", "tenant switches, × stock", "modelled LLC misses, × stock",
+		"CPU time, × stock", "waiting beside an idle CPU, ms/s"]),
+	(.rows[].row as $row | .targets | map(select(.row == $row) | {(.figure): .}) | add
+		| [$row, (.residency, .tenant_switches_ratio, .modelled_llc_misses_ratio,
+			.cpus_obtained_ratio | verdict(3)), (.idle_wait_ms_per_s | verdict(0))] | line),
+	"";
+
+arms as $arms
+| target_table,
+score_table("operations_per_s"; "Throughput, operations a second"; $arms),
+score_table("p99_us"; "Latency, p99, µs"; $arms),
+figure_table(figures[]; $arms)
