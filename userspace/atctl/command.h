@@ -78,5 +78,6 @@ extern const struct command plan_command;
 extern const struct command replay_command;
 
 /* Measure */
+extern const struct command experiment_command;
 
 #endif

@@ -23,6 +23,7 @@ static const struct command *const commands[] = {
 	&replay_command,
 
 	/* Measure */
+	&experiment_command,
 
 	NULL,
 };
