@@ -69,10 +69,14 @@ cached() {
 # CPUs starve each other, so there is one slot for each CPU, or those that AT_SLOTS lists.
 take_guest_slot() {
 	local slot
+	# Only the head of the queue polls, so that a newcomer cannot overtake it.
+	exec 7>"$cache/slot-queue${AT_SLOTS:+-$AT_SLOTS}.lock"
+	flock 7
 	while :; do
 		for slot in ${AT_SLOTS:-$(seq "$(nproc)")}; do
 			exec 8>"$cache/slot-$slot.lock"
-			flock -w 0.5 8 && return
+			flock -w 0.5 8 && break 2
 		done
 	done
+	exec 7>&-
 }

@@ -137,7 +137,8 @@ add_file "$script" /script.sh
 take_guest_slot
 mkdir -p "$(dirname "$log")"
 # With every tick due at the same instant, one emulated CPU would run for a whole tick at a time.
-cmdline="console=ttyS0 loglevel=5 skew_tick=1 tsc=reliable no_timer_check cryptomgr.notests
+# Page table isolation would spend much of the time flushing the emulated TLB.
+cmdline="console=ttyS0 loglevel=5 skew_tick=1 pti=off tsc=reliable no_timer_check cryptomgr.notests
 	panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1 sysctl.kernel.hung_task_panic=1
 	sysctl.kernel.panic_on_rcu_stall=1$append"
 timeout --foreground "$timeout" qemu-system-x86_64 -nodefaults -no-reboot -display none \
