@@ -109,6 +109,8 @@ static void figures_cover_the_last_interval(void **state AT_UNUSED)
 				   "     USE RESIDENCY SPILLS/S OWNER    CPUS CGROUP\n"
 				   "a   2.00     75.0%        5 operator 0-5  /web\n"
 				   "b   0.00         -        0 operator 4-11 /db\n");
+	draw(58, 24, 0);
+	assert_contains(drawn, "use 2.00\n");
 }
 
 static void keys_stay_when_the_order_changes(void **state AT_UNUSED)

@@ -9,6 +9,7 @@
 #include "lib/escape.h"
 
 #define ELLIPSIS "..."
+#define FIELD "  %s %s"
 
 static void draw_in_file(const struct page *page, int style AT_UNUSED, const char *text)
 {
@@ -41,6 +42,19 @@ void page_put(struct page *page, int style, const char *fmt, ...)
 	text[strnlen(text, room)] = '\0';
 	put(page, style, text, strlen(text));
 	free(text);
+}
+
+void page_put_field(struct page *page, const char *name, const char *fmt, ...)
+{
+	va_list args;
+	char *value;
+
+	va_start(args, fmt);
+	value = at_vformat(fmt, args);
+	va_end(args);
+	if (page->column + snprintf(NULL, 0, FIELD, name, value) <= page->width)
+		page_put(page, STYLE_PLAIN, FIELD, name, value);
+	free(value);
 }
 
 /* Steps over one character and returns its columns: negative if the locale cannot show it. */

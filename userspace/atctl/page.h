@@ -29,6 +29,9 @@ struct page page_for_file(FILE *file, int width, int height);
 /* Adds the program's own ASCII text to the line, as much as fits. */
 void page_put(struct page *page, int style, const char *fmt, ...) AT_PRINTF(3, 4);
 
+/* Adds "  NAME VALUE" whole or not at all, as the start of a number reads as another number. */
+void page_put_field(struct page *page, const char *name, const char *fmt, ...) AT_PRINTF(3, 4);
+
 /* Escapes @name into the rest of the line. If it is too long its start goes, as ends differ more. */
 void page_put_name(struct page *page, const char *name);
 

@@ -107,7 +107,8 @@ enum screen_input screen_wait(double seconds)
 		{ KEY_DOWN, INPUT_DOWN },     { 'j', INPUT_DOWN },
 		{ KEY_PPAGE, INPUT_PAGE_UP }, { KEY_NPAGE, INPUT_PAGE_DOWN },
 		{ ' ', INPUT_PAGE_DOWN },     { KEY_HOME, INPUT_HOME },
-		{ KEY_END, INPUT_END },
+		{ 'g', INPUT_HOME },	      { KEY_END, INPUT_END },
+		{ 'G', INPUT_END },
 	};
 	int key;
 

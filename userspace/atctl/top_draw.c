@@ -31,11 +31,13 @@ static void draw_summary(struct page *page, const struct top_view *view,
 			 const struct at_topology *topo)
 {
 	draw_state(page, &view->status);
-	page_put(page, STYLE_PLAIN, "  CPUs %d  LLCs %u  masks %zu",
-		 hwloc_bitmap_weight(topo->cpus), topo->nr_llcs, view->count);
-	if (view->seconds > 0)
-		page_put(page, STYLE_PLAIN, "  use %.2f  residency %s", view->use,
-			 figure_percent(view->residency).text);
+	page_put_field(page, "CPUs", "%d", hwloc_bitmap_weight(topo->cpus));
+	page_put_field(page, "LLCs", "%u", topo->nr_llcs);
+	page_put_field(page, "masks", "%zu", view->count);
+	if (view->seconds > 0) {
+		page_put_field(page, "use", "%.2f", view->use);
+		page_put_field(page, "residency", "%s", figure_percent(view->residency).text);
+	}
 	page_end_line(page);
 	if (*view->status.module.reason) {
 		char *reason = at_escape_ascii(view->status.module.reason);
