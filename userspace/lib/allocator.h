@@ -14,7 +14,7 @@ struct at_request {
 	struct at_assignment *result; /* its history is up to date and its mask is empty */
 	hwloc_bitmap_t allowed; /* within at_problem.cpus; NULL if it is all of them */
 	unsigned int nr_allowed;
-	double demand; /* capped by the quota */
+	double size; /* its demand, capped by its quota, or its minimum if that is more */
 };
 
 struct at_problem {

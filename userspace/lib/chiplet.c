@@ -25,21 +25,16 @@ struct chiplets {
 	hwloc_bitmap_t scratch;
 };
 
-static double size_of(const struct at_request *request)
-{
-	return fmax(request->demand, request->workload->min_cpus);
-}
-
 /* Those that fit one LLC in ascending order of demand, then the others in descending order. */
 static int compare_turns(const void *left, const void *right, void *largest)
 {
 	const struct at_request *a = left, *b = right;
-	bool a_spans = size_of(a) > *(double *)largest, b_spans = size_of(b) > *(double *)largest;
+	bool a_spans = a->size > *(double *)largest, b_spans = b->size > *(double *)largest;
 
 	if (a_spans != b_spans)
 		return a_spans ? 1 : -1;
-	if (size_of(a) != size_of(b))
-		return (size_of(a) < size_of(b)) == a_spans ? 1 : -1;
+	if (a->size != b->size)
+		return (a->size < b->size) == a_spans ? 1 : -1;
 	return at_request_tiebreak(a, b);
 }
 
@@ -58,7 +53,7 @@ static void book(struct chiplets *set, const struct at_request *request, double 
 		homes += lives_in(request, &set->all[i]);
 	for (unsigned int i = 0; homes && i < set->count; i++)
 		if (lives_in(request, &set->all[i]))
-			set->all[i].booked += sign * size_of(request) / homes;
+			set->all[i].booked += sign * request->size / homes;
 }
 
 /* An LLC outside the workload's cpuset gets a negative @open. */
@@ -141,8 +136,7 @@ static void occupy(struct chiplets *set, const struct at_request *request, doubl
 
 static void place(struct chiplets *set, const struct at_request *request)
 {
-	double size =
-		request->allowed ? fmin(size_of(request), request->nr_allowed) : size_of(request);
+	double size = request->allowed ? fmin(request->size, request->nr_allowed) : request->size;
 	unsigned int fewest;
 
 	book(set, request, -1);
@@ -173,10 +167,10 @@ void at_allocate_chiplets(const struct at_problem *problem)
 		set.largest = fmax(set.largest, chiplet->residual);
 		set.count++;
 	}
-	qsort_r(problem->requests, problem->nr_requests, sizeof(*problem->requests), compare_turns,
-		&set.largest);
 	for (size_t i = 0; i < problem->nr_requests; i++)
 		book(&set, &problem->requests[i], 1);
+	qsort_r(problem->requests, problem->nr_requests, sizeof(*problem->requests), compare_turns,
+		&set.largest);
 	for (size_t i = 0; i < problem->nr_requests; i++)
 		place(&set, &problem->requests[i]);
 

@@ -189,3 +189,25 @@ void at_slot_give(struct at_layout *layout, struct at_slot *slot, struct at_tena
 		layout->cells[slot->cell].free -= slot->width;
 	}
 }
+
+void at_tenant_vacate(struct at_layout *layout, struct at_tenant *tenant)
+{
+	at_for_each_bit(i, tenant->has)
+		at_slot_give(layout, &layout->slots[i], NULL);
+}
+
+struct at_tenant **at_layout_save(const struct at_layout *layout)
+{
+	struct at_tenant **owners = at_calloc(layout->nr_slots, sizeof(*owners));
+
+	for (unsigned int i = 0; i < layout->nr_slots; i++)
+		owners[i] = layout->slots[i].owner;
+	return owners;
+}
+
+void at_layout_restore(struct at_layout *layout, struct at_tenant *const *owners)
+{
+	for (unsigned int i = 0; i < layout->nr_slots; i++)
+		if (layout->slots[i].owner != owners[i])
+			at_slot_give(layout, &layout->slots[i], owners[i]);
+}

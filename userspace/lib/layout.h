@@ -38,7 +38,6 @@ struct at_tenant {
 	hwloc_bitmap_t had; /* indexes into at_layout.slots, before this pass */
 	hwloc_bitmap_t has; /* the same, so far in this pass */
 	unsigned int nr_cpus; /* in @has */
-	bool scattered; /* @has is wider than @ideal */
 };
 
 /* A core, cut down to the CPUs that may be given. */
@@ -87,6 +86,8 @@ struct at_layout {
 	struct at_tenant commons;
 	unsigned int nr_commoners; /* light tenants that may use every CPU */
 
+	bool tight; /* choose the fullest cells that will do, not the quietest */
+
 	/* Scratch, each with an element for every cell. */
 	unsigned int *offer; /* the CPUs that at_site_choose() may count on */
 	double *cost;
@@ -120,9 +121,17 @@ void at_slot_leave(struct at_layout *layout, struct at_slot *slot, struct at_ten
 /* Makes @tenant, or NULL, the owner of @slot in place of the present one. */
 void at_slot_give(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant);
 
+/* Gives up the tenant's slots. It must own them all. */
+void at_tenant_vacate(struct at_layout *layout, struct at_tenant *tenant);
+
+/* Notes every slot's owner, so that a trial can be undone. The caller frees the result. */
+struct at_tenant **at_layout_save(const struct at_layout *layout);
+void at_layout_restore(struct at_layout *layout, struct at_tenant *const *owners);
+
 /* layout_site.c */
 struct at_span at_span_of(const struct at_layout *layout, hwloc_const_bitmap_t slots);
 bool at_span_is_narrower(struct at_span a, struct at_span b);
+bool at_tenant_is_scattered(const struct at_layout *layout, const struct at_tenant *tenant);
 
 /* Sets @layout->offer to the CPUs that @tenant may use, in the slots that pass @test. */
 typedef bool (*at_slot_test)(const struct at_layout *layout, const struct at_slot *slot,

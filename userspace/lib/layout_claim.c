@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /* The first step of a pass: who gets which slots to itself, and who moves. */
 #include <math.h>
+#include <stdlib.h>
 
 #include "layout.h"
 
@@ -42,6 +43,49 @@ static void grow(struct at_layout *layout, struct at_tenant *tenant)
 	at_offer_free(layout, tenant);
 	at_site_choose(layout, tenant);
 	at_take_site(layout, tenant);
+}
+
+static void grow_all(struct at_layout *layout)
+{
+	for (size_t i = 0; i < layout->nr_busy; i++)
+		if (at_tenant_is_short(&layout->busy[i]))
+			grow(layout, &layout->busy[i]);
+}
+
+/* The CPUs of the tenants that are scattered or short. */
+static double misplaced(const struct at_layout *layout)
+{
+	double size = 0;
+
+	for (size_t i = 0; i < layout->nr_busy; i++)
+		if (at_tenant_is_short(&layout->busy[i]) ||
+		    at_tenant_is_scattered(layout, &layout->busy[i]))
+			size += layout->busy[i].size;
+	return size;
+}
+
+/*
+ * The quietest cells leave the most room for bursts, but they leave it in scraps. If that splits
+ * a tenant, the fullest cells get a try.
+ */
+static void grow_best_way(struct at_layout *layout)
+{
+	struct at_tenant **start = at_layout_save(layout), **roomy;
+	double roomy_misplaced;
+
+	grow_all(layout);
+	roomy_misplaced = misplaced(layout);
+	if (roomy_misplaced > 0) {
+		roomy = at_layout_save(layout);
+		at_layout_restore(layout, start);
+		layout->tight = true;
+		grow_all(layout);
+		layout->tight = false;
+		if (misplaced(layout) > roomy_misplaced - AT_EPSILON)
+			at_layout_restore(layout, roomy);
+		free(roomy);
+	}
+	free(start);
 }
 
 /* A move cools the tenant's caches, so it must reach the ideal or shed half of the cells. */
@@ -128,11 +172,9 @@ void at_layout_claim(struct at_layout *layout)
 	for (struct at_tenant *tenant = first; tenant < end; tenant++)
 		if (at_tenant_is_short(tenant))
 			at_take_back(layout, tenant, true);
+	grow_best_way(layout);
 	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		if (at_tenant_is_short(tenant))
-			grow(layout, tenant);
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		if (tenant->scattered && !at_tenant_is_short(tenant))
+		if (!at_tenant_is_short(tenant) && at_tenant_is_scattered(layout, tenant))
 			gather(layout, tenant);
 	/* The smallest first: of two neighbours, it has less to lose. */
 	for (size_t i = layout->nr_busy; i--;)

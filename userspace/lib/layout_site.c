@@ -40,6 +40,12 @@ bool at_span_is_narrower(struct at_span a, struct at_span b)
 	return a.reach != b.reach ? a.reach < b.reach : a.nr_cells < b.nr_cells;
 }
 
+bool at_tenant_is_scattered(const struct at_layout *layout, const struct at_tenant *tenant)
+{
+	return tenant->nr_cpus &&
+	       at_span_is_narrower(tenant->ideal, at_span_of(layout, tenant->has));
+}
+
 void at_offer_slots(struct at_layout *layout, const struct at_tenant *tenant, at_slot_test test)
 {
 	memset(layout->offer, 0, layout->nr_cells * sizeof(*layout->offer));
@@ -90,16 +96,14 @@ static void price_cells(struct at_layout *layout, const struct at_tenant *tenant
 	unsigned int warm = layout->nr_cells;
 
 	for (unsigned int i = 0; i < layout->nr_cells; i++)
-		layout->cost[i] = at_cell_cost(&layout->cells[i], tenant);
+		layout->cost[i] =
+			layout->tight ? layout->offer[i] : at_cell_cost(&layout->cells[i], tenant);
 	at_for_each_bit(i, tenant->has) {
 		const struct at_slot *slot = &layout->slots[i];
 
 		layout->cost[slot->cell] -=
 			at_slot_share(slot, tenant) / layout->cells[slot->cell].size;
 	}
-	/* A light tenant that turns busy has no cache to speak of, and shares its slot. */
-	if (tenant->request && tenant->request->workload->history.light)
-		return;
 	at_for_each_bit(i, tenant->had) {
 		if (layout->slots[i].cell != warm)
 			layout->cost[layout->slots[i].cell] -= WARM_CACHE;

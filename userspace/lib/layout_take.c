@@ -54,13 +54,6 @@ static void take(struct at_layout *layout, struct at_tenant *tenant, enum price 
 				    price_of(layout, slot, tenant) == price)
 					at_slot_give(layout, slot, tenant);
 	}
-	tenant->scattered = at_span_is_narrower(tenant->ideal, at_span_of(layout, tenant->has));
-}
-
-static void vacate(struct at_layout *layout, struct at_tenant *tenant)
-{
-	at_for_each_bit(i, tenant->has)
-		at_slot_give(layout, &layout->slots[i], NULL);
 }
 
 /* The cells in which it had most come first, so a tenant that has shrunk leaves the others. */
@@ -87,7 +80,7 @@ void at_take_back(struct at_layout *layout, struct at_tenant *tenant, bool conte
 
 void at_take_site(struct at_layout *layout, struct at_tenant *tenant)
 {
-	vacate(layout, tenant);
+	at_tenant_vacate(layout, tenant);
 	take(layout, tenant, PRICE_COMMONS);
 }
 
@@ -117,7 +110,7 @@ void at_take_by_force(struct at_layout *layout, struct at_tenant *tenant)
 	else
 		at_offer_slots(layout, tenant, can_be_forced);
 	if (at_site_choose(layout, tenant))
-		vacate(layout, tenant);
+		at_tenant_vacate(layout, tenant);
 	else if (had_enough(layout, tenant))
 		at_site_around(layout, tenant, tenant->had);
 	else
@@ -132,23 +125,23 @@ struct move {
 	bool scattered;
 };
 
-/* A trial, and what is needed to undo it. */
+/* The tenant that wants room, and then those that it has lifted out of their slots. */
 struct reshuffle {
-	struct at_tenant **owners;
 	struct move *moves;
 	unsigned int nr_moves;
 };
 
 /* Moving a smaller tenant cools less cache, and a scattered one has little to lose. */
-static bool can_be_moved(AT_UNUSED const struct at_layout *layout, const struct at_slot *slot,
+static bool can_be_moved(const struct at_layout *layout, const struct at_slot *slot,
 			 const struct at_tenant *tenant)
 {
 	const struct at_tenant *other = slot->owner;
 
 	if (!other || other == tenant)
 		return true;
-	return !at_tenant_is_short(other) && (other->size < tenant->size || other->scattered ||
-					      other->nr_allowed > tenant->nr_allowed);
+	return !at_tenant_is_short(other) &&
+	       (other->size < tenant->size || at_tenant_is_scattered(layout, other) ||
+		other->nr_allowed > tenant->nr_allowed);
 }
 
 static struct at_tenant *next_to_move(const struct at_layout *layout,
@@ -163,8 +156,9 @@ static struct at_tenant *next_to_move(const struct at_layout *layout,
 			if (!other || other == tenant || !at_slot_width(slot, tenant) ||
 			    !can_be_moved(layout, slot, tenant))
 				continue;
-			if (!best || other->scattered > best->scattered ||
-			    (other->scattered == best->scattered && other->size < best->size))
+			if (at_tenant_is_scattered(layout, other))
+				return other;
+			if (!best || other->size < best->size)
 				best = other;
 		}
 	}
@@ -176,9 +170,9 @@ static void lift(struct at_layout *layout, struct reshuffle *trial, struct at_te
 	trial->moves[trial->nr_moves++] = (struct move){
 		.tenant = tenant,
 		.span = at_span_of(layout, tenant->has),
-		.scattered = tenant->scattered,
+		.scattered = at_tenant_is_scattered(layout, tenant),
 	};
-	vacate(layout, tenant);
+	at_tenant_vacate(layout, tenant);
 }
 
 static bool put_down(struct at_layout *layout, const struct move *move, bool may_widen)
@@ -213,15 +207,6 @@ static bool attempt(struct at_layout *layout, struct reshuffle *trial, struct at
 	return true;
 }
 
-static void undo(struct at_layout *layout, const struct reshuffle *trial)
-{
-	for (unsigned int i = 0; i < layout->nr_slots; i++)
-		if (layout->slots[i].owner != trial->owners[i])
-			at_slot_give(layout, &layout->slots[i], trial->owners[i]);
-	for (unsigned int i = 0; i < trial->nr_moves; i++)
-		trial->moves[i].tenant->scattered = trial->moves[i].scattered;
-}
-
 /*
  * Gives @tenant its ideal span, in the cells it has or else in the best, by moving others out.
  * Nothing changes unless all of them find a place as narrow as the one they left. Only for a
@@ -230,6 +215,7 @@ static void undo(struct at_layout *layout, const struct reshuffle *trial)
 bool at_take_by_moving_others(struct at_layout *layout, struct at_tenant *tenant, bool at_home)
 {
 	struct reshuffle trial = {};
+	struct at_tenant **owners;
 	bool done;
 
 	at_offer_slots(layout, tenant, can_be_moved);
@@ -238,14 +224,13 @@ bool at_take_by_moving_others(struct at_layout *layout, struct at_tenant *tenant
 	if (!done || at_span_is_narrower(tenant->ideal, layout->site.span))
 		return false;
 
-	trial.owners = at_calloc(layout->nr_slots, sizeof(*trial.owners));
+	owners = at_layout_save(layout);
 	trial.moves = at_calloc(layout->nr_slots + 1, sizeof(*trial.moves));
-	for (unsigned int i = 0; i < layout->nr_slots; i++)
-		trial.owners[i] = layout->slots[i].owner;
+
 	done = attempt(layout, &trial, tenant);
 	if (!done)
-		undo(layout, &trial);
+		at_layout_restore(layout, owners);
 	free(trial.moves);
-	free(trial.owners);
+	free(owners);
 	return done;
 }

@@ -85,7 +85,7 @@ static double capped_demand(const struct at_workload *workload)
 
 static double cpus_needed(const struct at_workload *workload)
 {
-	return fmax(capped_demand(workload), workload->min_cpus) - AT_EPSILON;
+	return fmax(capped_demand(workload), workload->min_cpus);
 }
 
 /* A slight fall is most likely noise, and following it frees little. */
@@ -131,7 +131,7 @@ static void add_request(struct at_problem *problem, hwloc_const_bitmap_t usable,
 	struct at_request request = {
 		.workload = workload,
 		.result = result,
-		.demand = capped_demand(workload),
+		.size = cpus_needed(workload),
 	};
 	hwloc_const_bitmap_t allowed = workload->allowed ?: usable;
 
@@ -152,7 +152,7 @@ static bool mask_will_do(const struct at_problem *problem, const struct at_reque
 {
 	const struct at_workload *workload = request->workload;
 	double needed =
-		problem->overcommitted ? 0 : fmin(cpus_needed(workload), request->nr_allowed);
+		problem->overcommitted ? 0 : fmin(request->size - AT_EPSILON, request->nr_allowed);
 
 	return has_mask(workload) && hwloc_bitmap_weight(workload->current) >= needed &&
 	       hwloc_bitmap_isincluded(workload->current, request->allowed ?: problem->cpus);
@@ -170,7 +170,7 @@ static bool is_adopting(const struct at_problem *problem, double now)
 		const struct at_request *request = &problem->requests[i];
 		double until = request->result->history.adopted_until;
 
-		if (cpus_needed(request->workload) >= NEGLIGIBLE && !mask_will_do(problem, request))
+		if (request->size >= NEGLIGIBLE && !mask_will_do(problem, request))
 			return false;
 		learning |= until != 0 && now < until;
 	}

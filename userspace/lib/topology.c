@@ -36,6 +36,8 @@ static void add_core(struct at_topology *topo, hwloc_obj_t obj, unsigned int pac
 {
 	struct at_llc *llc = &topo->llcs[topo->nr_llcs - 1];
 
+	if (!topo->nr_cores || topo->cores[topo->nr_cores - 1].package != package)
+		topo->nr_packages++;
 	topo->cores[topo->nr_cores++] = (struct at_core){
 		.cpus = obj->cpuset,
 		.llc = topo->nr_llcs - 1,
@@ -68,8 +70,7 @@ static void index_cores(struct at_topology *topo)
 				.first_core = topo->nr_cores,
 			};
 		add_core(topo, core ?: pu, package);
-		if (package >= topo->nr_packages)
-			topo->nr_packages = package + 1;
+
 		last_core = core;
 		last_llc = llc;
 	}

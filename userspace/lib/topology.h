@@ -33,7 +33,7 @@ struct at_topology {
 	unsigned int nr_cores;
 	struct at_llc *llcs;
 	unsigned int nr_llcs;
-	unsigned int nr_packages;
+	unsigned int nr_packages; /* that have CPUs */
 };
 
 /*

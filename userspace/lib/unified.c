@@ -4,12 +4,15 @@
  * place of LLCs. This file sizes the tenants and runs passes over the layout until it is at rest.
  */
 #include <math.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
 #include "layout.h"
 
-#define MAX_PASSES 16
+#define MAX_PASSES 64
+#define FNV_BASIS 0xcbf29ce484222325ULL
+#define FNV_PRIME 0x100000001b3ULL
 #define MIN_SIZE 0.001 /* CPUs; even a tenant without demand needs a slot */
 #define IDLE 0.1 /* CPUs; below this a workload is light */
 #define SMALL 0.5 /* CPUs; below this it is light in a crowd, unless it earns half a core */
@@ -96,7 +99,9 @@ static void add_tenant(struct at_layout *layout, const struct at_problem *proble
 	tenant->size = fmax(tenant->size, request->workload->min_cpus);
 	request->result->history.light = light;
 	init_tenant(layout, tenant);
-	find_current_slots(layout, problem, tenant);
+	/* One that turns busy starts afresh: it has no cache to speak of, and the commons stays put. */
+	if (light || !request->workload->history.light)
+		find_current_slots(layout, problem, tenant);
 }
 
 static int compare_tenants(const void *left, const void *right)
@@ -148,7 +153,6 @@ static void start_over(struct at_tenant *tenant)
 	hwloc_bitmap_copy(tenant->had, tenant->has);
 	hwloc_bitmap_zero(tenant->has);
 	tenant->nr_cpus = 0;
-	tenant->scattered = false;
 }
 
 /* The commons is where its tenants are; but one that has just turned light has yet to join it. */
@@ -175,12 +179,38 @@ static void start_pass(struct at_layout *layout)
 	start_over(&layout->commons);
 }
 
-static bool at_rest(const struct at_tenant *tenants, size_t count)
+/* FNV-1a over every tenant's slots. */
+static uint64_t fingerprint(uint64_t hash, const struct at_tenant *tenants, size_t count)
 {
-	for (size_t i = 0; i < count; i++)
-		if (!hwloc_bitmap_isequal(tenants[i].has, tenants[i].had))
-			return false;
-	return true;
+	for (size_t i = 0; i < count; i++) {
+		at_for_each_bit(slot, tenants[i].has)
+			hash = (hash ^ (slot + 1)) * FNV_PRIME;
+		hash *= FNV_PRIME;
+	}
+	return hash;
+}
+
+/*
+ * One move can make another worthwhile, so passes go on until the masks are as they have been
+ * before. Mostly that is one pass earlier. Where preferences chase each other round a circle,
+ * the next plan starts on that circle and comes back to its start, so it too changes nothing.
+ */
+static void run_passes(struct at_layout *layout)
+{
+	uint64_t seen[MAX_PASSES];
+
+	for (int pass = 0; pass < MAX_PASSES; pass++) {
+		seen[pass] = fingerprint(fingerprint(FNV_BASIS, layout->busy, layout->nr_busy),
+					 layout->light, layout->nr_light);
+		for (int earlier = 0; earlier < pass; earlier++)
+			if (seen[earlier] == seen[pass])
+				return;
+		start_pass(layout);
+		at_layout_claim(layout);
+		at_layout_overlap(layout);
+		at_layout_give_room(layout);
+		at_layout_seat_light(layout);
+	}
 }
 
 static void write_masks(const struct at_layout *layout, const struct at_tenant *tenants,
@@ -204,25 +234,13 @@ static void release_tenants(struct at_tenant *tenants, size_t count)
 	}
 }
 
-/*
- * One move can make another worthwhile. Going on until a pass changes nothing settles that here,
- * rather than on the machine over the next few seconds.
- */
 void at_allocate_cores(const struct at_problem *problem, bool by_package)
 {
 	struct at_layout layout;
 
 	at_layout_init(&layout, problem, by_package);
 	add_tenants(&layout, problem);
-	for (int pass = 0; pass < MAX_PASSES; pass++) {
-		start_pass(&layout);
-		at_layout_claim(&layout);
-		at_layout_overlap(&layout);
-		at_layout_give_room(&layout);
-		at_layout_seat_light(&layout);
-		if (at_rest(layout.busy, layout.nr_busy) && at_rest(layout.light, layout.nr_light))
-			break;
-	}
+	run_passes(&layout);
 	write_masks(&layout, layout.busy, layout.nr_busy);
 	write_masks(&layout, layout.light, layout.nr_light);
 
