@@ -26,16 +26,6 @@ static bool hook_acts(enum at_hook hook)
 	return at_is_steering();
 }
 
-static struct at_task task_on(int cpu, const struct task_struct *p, const struct at_entry *entry)
-{
-	return (struct at_task){
-		.p = p,
-		.mask = at_entry_cpus(entry),
-		.allowed = cpumask_bits(READ_ONCE(p->cpus_ptr)),
-		.cpu = cpu,
-	};
-}
-
 /* The hint often lies: a busy server gives it with every reply. */
 static bool waker_is_brief(void)
 {
@@ -57,10 +47,20 @@ static enum at_wake_kind wake_kind(int flags)
 	return waker_is_brief() ? AT_WAKE_SYNC_BRIEF : AT_WAKE_SYNC;
 }
 
+static noinline int reclaim_or_spill(const struct at_task *task, int free_cpu)
+{
+	struct at_homing homing;
+
+	if (!at_mover_due(free_cpu))
+		return free_cpu;
+	homing = at_policy_reclaim(task, free_cpu);
+	return homing.cpu >= 0 && at_mover_evict(&homing) ? homing.cpu : free_cpu;
+}
+
 static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int flags,
 				     const struct at_entry *entry)
 {
-	const struct at_task task = task_on(prev_cpu, p, entry);
+	const struct at_task task = at_task_on(prev_cpu, p, entry);
 	int cpu = AT_NO_HOME;
 
 	if (at_assume(flags & (AT_WF_TTWU | AT_WF_FORK | AT_WF_EXEC),
@@ -73,6 +73,8 @@ static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int fl
 		if (cpu == AT_NO_HOME)
 			return stock_cpu;
 		cpu = at_policy_queue(&task, stock_cpu);
+	} else if (!test_bit(cpu, task.mask)) {
+		cpu = reclaim_or_spill(&task, cpu);
 	}
 
 	if (test_bit(cpu, task.mask))
@@ -124,7 +126,7 @@ static bool veto_queued(struct task_struct *p, const struct lb_env *env)
 	if (!entry)
 		return false;
 
-	task = task_on(from, p, entry);
+	task = at_task_on(from, p, entry);
 	domain = at_env_domain(env);
 	return count_veto(
 		entry,
@@ -150,7 +152,7 @@ static bool veto_departure(struct task_struct *p, int to)
 	local_irq_save(flags);
 	entry = at_lookup(p);
 	if (entry) {
-		const struct at_task task = task_on(task_cpu(p), p, entry);
+		const struct at_task task = at_task_on(task_cpu(p), p, entry);
 
 		veto = count_veto(entry, at_leaves_home(&task, to));
 	}
@@ -164,7 +166,7 @@ static bool veto_running(const struct lb_env *env)
 	unsigned int from, to;
 	bool veto;
 
-	if (!read_move(env, &from, &to) || at_cpu_tasks(from) > 1)
+	if (!read_move(env, &from, &to) || at_cpu_foreground_tasks(from) > 1)
 		return false;
 	rcu_read_lock();
 	veto = veto_departure(at_rq_curr(at_cpu_rq(from)), to);
@@ -186,7 +188,7 @@ static void pull_back(const struct rq *rq, struct task_struct *p)
 	const struct at_entry *entry;
 	int cpu = task_cpu(p);
 	struct at_task task;
-	struct at_pull pull;
+	struct at_homing homing;
 
 	if (!at_assume(rq == at_cpu_rq(cpu) && at_read_uint(rq, AT_RQ_CPU) == cpu,
 		       "task_tick_fair was called with another CPU's runqueue"))
@@ -195,12 +197,12 @@ static void pull_back(const struct rq *rq, struct task_struct *p)
 	if (!entry)
 		return;
 
-	task = task_on(cpu, p, entry);
+	task = at_task_on(cpu, p, entry);
 	if (at_is_home(&task, cpu) || !at_mover_due(cpu))
 		return;
-	pull = at_policy_pull(&task);
-	if (pull.cpu >= 0)
-		at_mover_start(p, &pull);
+	homing = at_policy_pull(&task);
+	if (homing.cpu >= 0)
+		at_mover_pull(p, &homing);
 }
 
 void at_hook_tick(struct rq *rq, struct task_struct *curr, int queued)

@@ -11,6 +11,7 @@
 
 #include "cgroups.h"
 #include "compat/layout.h"
+#include "machine.h"
 
 #define AT_MEMO_BITS 7
 
@@ -42,6 +43,17 @@ static __always_inline struct at_entry *at_lookup(struct task_struct *p)
 	if (likely(memo->id == id && memo->generation == READ_ONCE(at_table.generation)))
 		return memo->entry;
 	return at_lookup_miss(memo, cgroup);
+}
+
+static inline struct at_task at_task_on(int cpu, struct task_struct *p,
+					const struct at_entry *entry)
+{
+	return (struct at_task){
+		.p = p,
+		.mask = at_entry_cpus(entry),
+		.allowed = cpumask_bits(READ_ONCE(p->cpus_ptr)),
+		.cpu = cpu,
+	};
 }
 
 #endif

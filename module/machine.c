@@ -110,22 +110,14 @@ const unsigned long *at_cpu_node(int cpu)
 	return cpumask_bits(cpumask_of_node(cpu_to_node(cpu)));
 }
 
-struct task_struct *at_cpu_spilled_task(int cpu, int to)
+bool at_cpu_current(int cpu, struct at_task *task)
 {
 	struct task_struct *p = at_rq_curr(at_cpu_rq(cpu));
-	const struct cpumask *allowed = READ_ONCE(p->cpus_ptr);
-	const struct at_entry *entry;
-	const unsigned long *mask;
+	const struct at_entry *entry = rt_prio(p->prio) || is_idle_task(p) ? NULL : at_lookup(p);
 
-	if (rt_prio(p->prio) || !cpumask_test_cpu(to, allowed))
-		return NULL;
-	entry = at_lookup(p);
-	if (!entry)
-		return NULL;
-	mask = at_entry_cpus(entry);
-	if (test_bit(cpu, mask) || !bitmap_intersects(mask, cpumask_bits(allowed), nr_cpu_ids))
-		return NULL;
-	return p;
+	if (entry)
+		*task = at_task_on(cpu, p, entry);
+	return entry;
 }
 
 bool at_task_is_background(const struct task_struct *p)

@@ -13,6 +13,20 @@
 
 struct task_struct;
 
+/**
+ * struct at_task - a task that has a mask
+ * @p: the task, which the policy only hands on
+ * @mask: the CPUs that it prefers
+ * @allowed: the CPUs that it may use
+ * @cpu: where it is, or where it last ran
+ */
+struct at_task {
+	struct task_struct *p;
+	const unsigned long *mask;
+	const unsigned long *allowed;
+	int cpu;
+};
+
 struct at_scratch {
 	DECLARE_BITMAP(left, AT_MAX_CPUS);
 	DECLARE_BITMAP(tier, AT_MAX_CPUS);
@@ -70,8 +84,8 @@ const unsigned long *at_cpu_core(int cpu);
 const unsigned long *at_cpu_llc(int cpu);
 const unsigned long *at_cpu_node(int cpu);
 
-/* The task running on @cpu, if it is there as spill from its own mask and may run on @to. */
-struct task_struct *at_cpu_spilled_task(int cpu, int to);
+/* Describes the task that runs on @cpu. False if it has no mask, or is not a fair one. */
+bool at_cpu_current(int cpu, struct at_task *task);
 
 /* Is @p SCHED_IDLE, or in a cgroup with cpu.idle set? */
 bool at_task_is_background(const struct task_struct *p);

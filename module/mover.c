@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Only a CPU's stopper thread can move the task that runs there, and the tick, which holds the
- * runqueue's lock, cannot wake it. So a move goes from the tick through an irq_work to the
+ * Only a CPU's stopper thread can move the task that runs there, and a hook, which holds a
+ * scheduler lock, cannot wake it. So a move goes from the hook through an irq_work to the
  * stopper, where the kernel's own migration_cpu_stop() checks affinity and hotplug once more.
  */
 #include "mover.h"
@@ -19,10 +19,10 @@
  * @cpu: where moves start
  * @to: where this one ends
  * @task: holds a reference
- * @second: in a trade, the move that makes room; started when this one has been made
- * @is_second: this is that move
- * @next_search: in jiffies; under the runqueue's lock
- * @kick: gets from the tick to a context that may wake the stopper
+ * @second: an eviction, started when this one has been made
+ * @evicts: this move makes room for a task that is already on its way
+ * @next_search: in jiffies
+ * @kick: gets from the hook to a context that may wake the stopper
  * @stop: the stopper's work item
  */
 struct mover {
@@ -31,13 +31,13 @@ struct mover {
 	int to;
 	struct task_struct *task;
 	struct mover *second;
-	bool is_second;
+	bool evicts;
 	unsigned long next_search;
 	struct irq_work kick;
 	struct cpu_stop_work stop;
 };
 
-unsigned int at_pullback_interval_ms __read_mostly = 10;
+unsigned int at_pullback_interval_ms __read_mostly = 4;
 
 static struct mover __percpu *movers __ro_after_init;
 
@@ -50,7 +50,7 @@ static struct mover *take(int cpu, struct task_struct *p, int to)
 	mover->task = get_task_struct(p);
 	mover->to = to;
 	mover->second = NULL;
-	mover->is_second = false;
+	mover->evicts = false;
 	return mover;
 }
 
@@ -80,7 +80,7 @@ static void count_pullback(struct task_struct *p, int cpu)
 /* Has somebody else arrived at the destination since the tick chose it? */
 static bool is_overtaken(const struct mover *mover)
 {
-	return !mover->is_second && at_cpu_foreground_tasks(mover->to) > (mover->second ? 1 : 0);
+	return !mover->evicts && at_cpu_foreground_tasks(mover->to) > (mover->second ? 1 : 0);
 }
 
 static bool move(const struct mover *mover)
@@ -127,27 +127,42 @@ bool at_mover_due(int cpu)
 	unsigned int interval = READ_ONCE(at_pullback_interval_ms);
 	struct mover *mover = per_cpu_ptr(movers, cpu);
 
-	if (!interval || time_before(jiffies, mover->next_search) || atomic_read(&mover->busy))
+	if (!interval || time_before(jiffies, READ_ONCE(mover->next_search)))
 		return false;
-	mover->next_search = jiffies + msecs_to_jiffies(interval);
+	WRITE_ONCE(mover->next_search, jiffies + msecs_to_jiffies(interval));
 	return true;
 }
 
-void at_mover_start(struct task_struct *p, const struct at_pull *pull)
+static struct mover *take_eviction(const struct at_homing *homing)
 {
-	struct mover *mover = take(task_cpu(p), p, pull->cpu);
+	struct mover *mover = take(homing->cpu, homing->evicted, homing->refuge);
+
+	if (mover)
+		mover->evicts = true;
+	return mover;
+}
+
+void at_mover_pull(struct task_struct *p, const struct at_homing *homing)
+{
+	struct mover *mover = take(task_cpu(p), p, homing->cpu);
 
 	if (!mover)
 		return;
-	if (pull->spilled) {
-		mover->second = take(pull->cpu, pull->spilled, mover->cpu);
-		if (!mover->second) {
-			release(mover); /* @p is running, so this is not its last reference */
-			return;
-		}
-		mover->second->is_second = true;
-	}
-	irq_work_queue(&mover->kick);
+	if (homing->evicted)
+		mover->second = take_eviction(homing);
+	if (homing->evicted && !mover->second)
+		release(mover); /* @p is running, so this is not its last reference */
+	else
+		irq_work_queue(&mover->kick);
+}
+
+bool at_mover_evict(const struct at_homing *homing)
+{
+	struct mover *mover = take_eviction(homing);
+
+	if (mover)
+		irq_work_queue(&mover->kick);
+	return mover;
 }
 
 int __init at_mover_init(void)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Carries out pull-backs. */
+/* Moves running tasks: home, or out of somebody else's. */
 #ifndef AT_MOVER_H
 #define AT_MOVER_H
 
@@ -11,8 +11,13 @@ extern unsigned int at_pullback_interval_ms;
 int at_mover_init(void);
 void at_mover_exit(void);
 
-/* Both are called from the tick, under the lock of the runqueue that @cpu or @p is on. */
+/* All three are called with interrupts off. Is it time for another search on behalf of @cpu? */
 bool at_mover_due(int cpu);
-void at_mover_start(struct task_struct *p, const struct at_pull *pull);
+
+/* Moves the running task @p home, and then any evicted task out. */
+void at_mover_pull(struct task_struct *p, const struct at_homing *homing);
+
+/* Moves only the evicted task, for a task that is waking. False if that cannot be done now. */
+bool at_mover_evict(const struct at_homing *homing);
 
 #endif

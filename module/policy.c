@@ -167,6 +167,15 @@ static int claim_spill(struct search *search)
 	return cpu;
 }
 
+/* A mask that holds every CPU the task may use expresses no preference. */
+static bool prefers_all(const struct at_task *task)
+{
+	unsigned long *others = this_cpu_ptr(at_machine.scratch)->tier;
+
+	usable_cpus(others, task);
+	return !bitmap_andnot(others, others, task->mask, at_machine.nr_cpus);
+}
+
 static bool is_alone_at_home(const struct at_task *task, int cpu)
 {
 	return at_is_home(task, cpu) && at_cpu_tasks(cpu) == 1;
@@ -183,7 +192,7 @@ static noinline int search_wake(const struct at_task *task, enum at_wake_kind ki
 		return waker;
 	if (kind == AT_WAKE_EXEC && is_alone_at_home(task, task->cpu))
 		return task->cpu;
-	if (!search_start(&search, task))
+	if (prefers_all(task) || !search_start(&search, task))
 		return AT_NO_HOME;
 
 	if (kind == AT_WAKE_FORK || kind == AT_WAKE_EXEC) {
@@ -286,46 +295,63 @@ bool at_policy_veto(const struct at_task *task, int to, bool insistent)
 	return !insistent && at_leaves_home(task, to) && at_cpu_foreground_tasks(to);
 }
 
-/* Both CPUs run one task before and after, so the trade changes nobody's share. */
-static struct at_pull find_trade(const struct at_task *task)
+static bool find_spill_at_home(const struct at_task *task, int vacant, struct at_task *spill)
 {
-	struct at_pull pull = { AT_NO_CPU, NULL };
 	struct search search;
 	int cpu;
 
-	if (at_cpu_tasks(task->cpu) != 1 || !test_bit(task->cpu, at_machine.housekeeping) ||
-	    !search_start(&search, task))
-		return pull;
-
+	if (!search_start(&search, task))
+		return false;
 	for_each_candidate(cpu, &search, search.sets->left) {
-		if (at_cpu_tasks(cpu) != 1)
-			continue;
-		pull.spilled = at_cpu_spilled_task(cpu, task->cpu);
-		if (pull.spilled) {
-			pull.cpu = cpu;
-			break;
-		}
+		if (at_cpu_tasks(cpu) == 1 && at_cpu_current(cpu, spill) &&
+		    !test_bit(cpu, spill->mask) && test_bit(vacant, spill->allowed) &&
+		    bitmap_intersects(spill->mask, spill->allowed, at_machine.nr_cpus))
+			return true;
 	}
-	return pull;
+	return false;
 }
 
 /**
- * at_policy_pull() - find a way home for a task that runs outside it
+ * at_policy_reclaim() - take a CPU at home back from another cgroup's spill
+ * @task: a task whose home has no free CPU
+ * @vacant: the CPU outside its home that it would have to itself otherwise
+ *
+ * Without this, one spill pushes a neighbour out of its home, which pushes out the next. The spill
+ * goes to its own home if there is room, and else to @vacant. Both tasks have a CPU to themselves
+ * either way, so nobody's share changes.
+ *
+ * Return: the moves.
+ */
+struct at_homing at_policy_reclaim(const struct at_task *task, int vacant)
+{
+	struct at_task spill;
+	struct search search;
+	int refuge;
+
+	if (!test_bit(vacant, at_machine.housekeeping) ||
+	    !find_spill_at_home(task, vacant, &spill) || !search_start(&search, &spill))
+		return (struct at_homing){ .cpu = AT_NO_CPU };
+
+	refuge = claim_at_home(&search, spill.cpu);
+	return (struct at_homing){ spill.cpu, refuge >= 0 ? refuge : vacant, spill.p };
+}
+
+/**
+ * at_policy_pull() - find a way home for a running task
  * @task: the task
  *
- * A free CPU at home comes first. Failing that, the task trades places with another cgroup's
- * spill, which is away from its own home either way.
- *
- * Return: the move, whose cpu is AT_NO_CPU if there is none.
+ * Return: a free CPU at home, else one reclaimed from spill, else AT_NO_CPU.
  */
-struct at_pull at_policy_pull(const struct at_task *task)
+struct at_homing at_policy_pull(const struct at_task *task)
 {
-	struct at_pull pull = { AT_NO_CPU, NULL };
+	struct at_homing homing = { .cpu = AT_NO_CPU };
 	struct search search;
 
 	if (at_is_home(task, task->cpu) || !search_start(&search, task))
-		return pull;
+		return homing;
 
-	pull.cpu = claim_at_home(&search, task->cpu);
-	return pull.cpu >= 0 ? pull : find_trade(task);
+	homing.cpu = claim_at_home(&search, task->cpu);
+	if (homing.cpu < 0 && at_cpu_tasks(task->cpu) == 1)
+		return at_policy_reclaim(task, task->cpu);
+	return homing;
 }

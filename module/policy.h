@@ -6,21 +6,7 @@
 #include "machine.h"
 
 #define AT_NO_CPU (-1) /* nothing suitable was found */
-#define AT_NO_HOME (-2) /* nothing of the mask is usable, so the stock scheduler decides */
-
-/**
- * struct at_task - a task that has a mask
- * @p: the task, only ever handed back to machine.h
- * @mask: the CPUs that it prefers
- * @allowed: the CPUs that it may use
- * @cpu: where it is, or where it last ran
- */
-struct at_task {
-	const struct task_struct *p;
-	const unsigned long *mask;
-	const unsigned long *allowed;
-	int cpu;
-};
+#define AT_NO_HOME (-2) /* the mask holds all usable CPUs or none; stock decides */
 
 enum at_wake_kind {
 	AT_WAKE_PLAIN,
@@ -31,10 +17,16 @@ enum at_wake_kind {
 	AT_WAKE_EXEC,
 };
 
-/* A move back into the mask. If @spilled is set, that task takes the CPU that is left. */
-struct at_pull {
+/**
+ * struct at_homing - a way home for a task
+ * @cpu: the CPU at home that it gets, or AT_NO_CPU
+ * @refuge: where @evicted goes
+ * @evicted: another cgroup's spill that must leave @cpu, or NULL if @cpu is free
+ */
+struct at_homing {
 	int cpu;
-	struct task_struct *spilled;
+	int refuge;
+	struct task_struct *evicted;
 };
 
 /* A task's home is its mask, cut down to the CPUs that are allowed, active and not isolated. */
@@ -52,6 +44,7 @@ static inline bool at_leaves_home(const struct at_task *task, int to)
 int at_policy_wake(const struct at_task *task, enum at_wake_kind kind, int waker);
 int at_policy_queue(const struct at_task *task, int stock_cpu);
 bool at_policy_veto(const struct at_task *task, int to, bool insistent);
-struct at_pull at_policy_pull(const struct at_task *task);
+struct at_homing at_policy_reclaim(const struct at_task *task, int vacant);
+struct at_homing at_policy_pull(const struct at_task *task);
 
 #endif

@@ -1,0 +1,125 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "model.h"
+
+#include <linux/percpu.h>
+#include <linux/sched.h>
+
+struct cpus {
+	DECLARE_BITMAP(bits, AT_MAX_CPUS);
+};
+
+struct at_machine at_machine;
+unsigned int model_looks;
+
+static DEFINE_PER_CPU(struct at_scratch, scratch);
+static struct cpus mask, allowed, active, housekeeping, preferred, spill_mask, spill_allowed;
+static struct cpus busy, crowded, background, realtime, spill, raced, claimed;
+static bool task_is_background;
+
+static const unsigned long *parse(struct kunit *test, struct cpus *cpus, const char *list)
+{
+	KUNIT_ASSERT_EQ(test, bitmap_parselist(list ?: "", cpus->bits, at_machine.nr_cpus), 0);
+	return cpus->bits;
+}
+
+static const unsigned long *all_but(struct kunit *test, struct cpus *cpus, const char *list)
+{
+	bitmap_complement(cpus->bits, parse(test, cpus, list), at_machine.nr_cpus);
+	return cpus->bits;
+}
+
+struct at_task model_load(struct kunit *test, const struct scene *scene)
+{
+	at_machine.nr_cpus = scene->nr_cpus ?: 16;
+	at_machine.scan_limit = scene->scan_limit ?: 64;
+	at_machine.active = all_but(test, &active, scene->offline);
+	at_machine.housekeeping = all_but(test, &housekeeping, scene->isolated);
+	at_machine.preferred = parse(test, &preferred, scene->neighbours);
+	at_machine.scratch = &scratch;
+	parse(test, &busy, scene->busy);
+	parse(test, &crowded, scene->crowded);
+	parse(test, &background, scene->background);
+	parse(test, &realtime, scene->realtime);
+	parse(test, &spill, scene->spill);
+	parse(test, &spill_mask, scene->spill_mask);
+	parse(test, &spill_allowed, scene->spill_allowed ?: "all");
+	parse(test, &raced, scene->raced);
+	parse(test, &claimed, NULL);
+	task_is_background = scene->task_is_background;
+	model_looks = 0;
+
+	return (struct at_task){
+		.mask = parse(test, &mask, scene->mask),
+		.allowed = parse(test, &allowed, scene->allowed ?: "all"),
+		.cpu = scene->cpu,
+	};
+}
+
+unsigned int at_cpu_foreground_tasks(int cpu)
+{
+	return test_bit(cpu, busy.bits) + 2 * test_bit(cpu, crowded.bits) +
+	       test_bit(cpu, realtime.bits) + test_bit(cpu, spill.bits);
+}
+
+unsigned int at_cpu_tasks(int cpu)
+{
+	return at_cpu_foreground_tasks(cpu) + test_bit(cpu, background.bits);
+}
+
+/* As on a real machine, offline and isolated CPUs look idle. */
+enum at_cpu_state at_cpu_state(int cpu)
+{
+	model_looks++;
+	if (at_cpu_foreground_tasks(cpu) || test_bit(cpu, claimed.bits))
+		return AT_CPU_BUSY;
+	return at_cpu_tasks(cpu) ? AT_CPU_BACKGROUND : AT_CPU_IDLE;
+}
+
+bool at_cpu_claim(int cpu)
+{
+	return !__test_and_set_bit(cpu, claimed.bits) && !test_bit(cpu, raced.bits);
+}
+
+unsigned long at_cpu_weight(int cpu)
+{
+	return test_bit(cpu, realtime.bits) ? AT_WEIGHT_CLOSED : at_cpu_tasks(cpu) * 1024;
+}
+
+static const unsigned long *group(struct cpus *cpus, int cpu, unsigned int size)
+{
+	bitmap_zero(cpus->bits, at_machine.nr_cpus);
+	bitmap_set(cpus->bits, rounddown(cpu, size), size);
+	return cpus->bits;
+}
+
+const unsigned long *at_cpu_core(int cpu)
+{
+	static struct cpus core;
+
+	return group(&core, cpu, 2);
+}
+
+const unsigned long *at_cpu_llc(int cpu)
+{
+	static struct cpus llc;
+
+	return group(&llc, cpu, 4);
+}
+
+const unsigned long *at_cpu_node(int cpu)
+{
+	static struct cpus node;
+
+	return group(&node, cpu, 8);
+}
+
+bool at_cpu_current(int cpu, struct at_task *task)
+{
+	*task = (struct at_task){ current, spill_mask.bits, spill_allowed.bits, cpu };
+	return test_bit(cpu, spill.bits);
+}
+
+bool at_task_is_background(const struct task_struct *p)
+{
+	return task_is_background;
+}

@@ -1,0 +1,257 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <linux/prandom.h>
+
+#include "model.h"
+
+struct wake_row {
+	const char *name;
+	int want;
+	struct scene scene;
+	enum at_wake_kind kind;
+	int waker;
+};
+
+/* clang-format off */
+static const struct wake_row wake_rows[] = {
+	{ "previous CPU", 5, { .mask = "4-7", .cpu = 5 } },
+	{ "previous CPU despite its sibling", 5, { .mask = "4-7", .cpu = 5, .busy = "4" } },
+	{ "home before an idle previous CPU", 4, { .mask = "4-7", .cpu = 1 } },
+	{ "idle core before a sibling", 6, { .mask = "4-7", .cpu = 4, .busy = "4" } },
+	{ "last LLC before an idle core", 5, { .mask = "0-7", .cpu = 4, .busy = "4,6-7" } },
+	{ "other LLC at home before spill", 0, { .mask = "0,4", .cpu = 4, .busy = "4" } },
+	{ "background previous CPU", 4, { .mask = "4-7", .cpu = 4, .background = "4" } },
+	{ "idle thread before background", 7,
+	  { .mask = "4-7", .cpu = 4, .busy = "4,6", .background = "5" } },
+	{ "background at home before spill", 5,
+	  { .mask = "4-5", .cpu = 4, .busy = "4", .background = "5" } },
+	{ "background does not displace its kind", 6,
+	  { .mask = "4-5", .cpu = 4, .background = "4-5", .task_is_background = true } },
+	{ "lost race for the previous CPU", 5, { .mask = "4-5", .cpu = 4, .raced = "4" } },
+	{ "lost race in the search", 7, { .mask = "4-7", .cpu = 4, .busy = "4-5", .raced = "6" } },
+
+	{ "sync follows the waker's LLC", 2,
+	  { .mask = "0-7", .cpu = 5, .busy = "0" }, AT_WAKE_SYNC, 0 },
+	{ "sync keeps a previous CPU in that LLC", 1,
+	  { .mask = "0-7", .cpu = 1, .busy = "0" }, AT_WAKE_SYNC, 0 },
+	{ "sync ignores a waker away from home", 5,
+	  { .mask = "4-7", .cpu = 5, .busy = "0" }, AT_WAKE_SYNC, 0 },
+	{ "sync ignores a crowded waker", 5,
+	  { .mask = "0-7", .cpu = 5, .crowded = "0" }, AT_WAKE_SYNC, 0 },
+	{ "sync spills past a long-running waker", 2,
+	  { .mask = "0", .cpu = 0, .busy = "0" }, AT_WAKE_SYNC, 0 },
+	{ "sync waits for a brief waker", 0,
+	  { .mask = "0", .cpu = 3, .busy = "0" }, AT_WAKE_SYNC_BRIEF, 0 },
+	{ "idle at home before a brief waker", 1,
+	  { .mask = "0-1", .cpu = 0, .busy = "0" }, AT_WAKE_SYNC_BRIEF, 0 },
+	{ "handover at home", 6, { .mask = "4-7", .cpu = 4, .busy = "6" }, AT_WAKE_HANDOVER, 6 },
+	{ "handover from outside", 4, { .mask = "4-7", .cpu = 4, .busy = "0" }, AT_WAKE_HANDOVER },
+	{ "fork spreads over cores", 4, { .mask = "0-7", .cpu = 0, .busy = "0,2" }, AT_WAKE_FORK },
+	{ "exec stays when alone at home", 2, { .mask = "0-7", .cpu = 2, .busy = "2" }, AT_WAKE_EXEC },
+	{ "exec goes home", 4, { .mask = "4-7", .cpu = 2, .busy = "2" }, AT_WAKE_EXEC },
+	{ "exec stays when home is full", 9, { .mask = "4", .cpu = 9, .busy = "4,9" }, AT_WAKE_EXEC },
+
+	{ "spill within the LLC", 6, { .mask = "4-5", .cpu = 12, .busy = "4-5" } },
+	{ "spill within any LLC of the mask", 10, { .mask = "4-9", .cpu = 4, .busy = "4-9", .neighbours = "10-11" } },
+	{ "spill within the node", 0, { .mask = "4-7", .cpu = 7, .busy = "4-7" } },
+	{ "spill anywhere", 8, { .mask = "4-7", .cpu = 4, .busy = "0-7" } },
+	{ "spill to nobody's CPU first", 2,
+	  { .mask = "4-7", .cpu = 4, .busy = "4-7", .neighbours = "0-1" } },
+	{ "spill to a near neighbour before far", 0,
+	  { .mask = "4-7", .cpu = 4, .busy = "4-7", .neighbours = "0-3" } },
+	{ "spill stays where it was", 3, { .mask = "4-7", .cpu = 3, .busy = "2,4-7" } },
+	{ "queue when all is busy", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all" } },
+
+	{ "affinity cuts the mask", 7, { .mask = "4-7", .allowed = "7-9", .cpu = 8 } },
+	{ "affinity bounds spill", AT_NO_CPU,
+	  { .mask = "4-7", .allowed = "7-8", .cpu = 8, .busy = "7-8" } },
+	{ "affinity misses the mask", AT_NO_HOME, { .mask = "4-7", .allowed = "0-3" } },
+	{ "mask holds the whole affinity", AT_NO_HOME,
+	  { .mask = "4-7", .allowed = "4-5", .cpu = 4, .busy = "4" } },
+	{ "offline previous CPU", 5, { .mask = "4-5", .cpu = 4, .offline = "4" } },
+	{ "offline mask", AT_NO_HOME, { .mask = "4-5", .cpu = 4, .offline = "4-5" } },
+	{ "isolated mask", AT_NO_HOME, { .mask = "4-5", .cpu = 4, .isolated = "4-5" } },
+	{ "no spill onto isolated or offline CPUs", AT_NO_CPU,
+	  { .mask = "0", .busy = "0-7", .isolated = "8-11", .offline = "12-15" } },
+	{ "across a word boundary", 64, { 72, .mask = "63-64", .cpu = 63, .busy = "63" } },
+	{ "last of 8192 CPUs", 8191, { 8192, .mask = "8191" } },
+	{ "spill among 8192 CPUs", 8184, { 8192, .mask = "8188-8191", .busy = "8188-8191" } },
+};
+
+struct row {
+	const char *name;
+	int want;
+	struct scene scene;
+	int other_cpu;
+	bool flag;
+};
+
+/* other_cpu is the stock scheduler's choice. */
+static const struct row queue_rows[] = {
+	{ "stock choice at home", 5, { .mask = "4-7", .cpu = 4, .busy = "4", .crowded = "5" }, 5 },
+	{ "previous CPU when no heavier", 6, { .mask = "4-7", .cpu = 6, .busy = "all" }, 0 },
+	{ "lightest CPU at home", 7, { .mask = "4-7", .busy = "7", .crowded = "0-6" }, 0 },
+	{ "stock choice when home is heavier", 0,
+	  { .mask = "4-7", .cpu = 4, .busy = "0", .crowded = "4-7" }, 0 },
+	{ "never behind real time", 0, { .mask = "4", .cpu = 4, .realtime = "0,4" }, 0 },
+};
+
+/* other_cpu is the balancer's destination, and flag says that it insists. */
+static const struct row veto_rows[] = {
+	{ "veto leaving for a busy CPU", true, { .mask = "4-7", .cpu = 4, .busy = "0" }, 0 },
+	{ "allow leaving for an idle CPU", false, { .mask = "4-7", .cpu = 4 }, 0 },
+	{ "allow leaving for background", false, { .mask = "4-7", .cpu = 4, .background = "0" }, 0 },
+	{ "give in to insistence", false, { .mask = "4-7", .cpu = 4, .busy = "0" }, 0, true },
+	{ "allow moves at home", false, { .mask = "4-7", .cpu = 4, .busy = "5" }, 5 },
+	{ "allow moves outside", false, { .mask = "4-7", .cpu = 1, .busy = "0" }, 0 },
+	{ "allow leaving a dying CPU", false, { .mask = "4", .cpu = 4, .busy = "0", .offline = "4" }, 0 },
+};
+
+/* other_cpu is the refuge, and flag says that a task is evicted. */
+static const struct row pull_rows[] = {
+	{ "no pull at home", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "4" } },
+	{ "pull to an idle core", 6, { .mask = "4-7", .busy = "0,4" } },
+	{ "pull within the LLC", 6, { .mask = "0-3,6", .cpu = 7, .busy = "7" } },
+	{ "no pull to a full home", AT_NO_CPU, { .mask = "4-7", .busy = "0,4-7" } },
+	{ "no pull against affinity", AT_NO_CPU, { .mask = "4-7", .allowed = "0", .busy = "0" } },
+	{ "idle CPU before an eviction", 5,
+	  { .mask = "4-5", .busy = "0", .spill = "4", .spill_mask = "9" } },
+	{ "spill trades places", 5,
+	  { .mask = "4-5", .cpu = 1, .busy = "1,4,9", .spill = "5", .spill_mask = "9" }, 1, true },
+	{ "spill goes to its own home", 5,
+	  { .mask = "4-5", .cpu = 1, .busy = "1,4", .spill = "5", .spill_mask = "9" }, 9, true },
+	{ "no eviction from a shared home", AT_NO_CPU,
+	  { .mask = "4", .busy = "0", .spill = "4", .spill_mask = "4,9" } },
+	{ "no eviction against affinity", AT_NO_CPU,
+	  { .mask = "4", .busy = "0,9", .spill = "4", .spill_mask = "9", .spill_allowed = "4,9" } },
+	{ "no eviction of a task without a home", AT_NO_CPU,
+	  { .mask = "4", .busy = "0", .spill = "4", .spill_mask = "9", .offline = "9" } },
+	{ "no trade from a crowded CPU", AT_NO_CPU,
+	  { .mask = "4", .crowded = "0", .spill = "4", .spill_mask = "9" } },
+	{ "no trade into a crowded CPU", AT_NO_CPU,
+	  { .mask = "4", .busy = "0,4", .spill = "4", .spill_mask = "9" } },
+	{ "no trade onto an isolated CPU", AT_NO_CPU,
+	  { .mask = "4", .busy = "0", .spill = "4", .spill_mask = "9", .isolated = "0" } },
+};
+/* clang-format on */
+
+KUNIT_ARRAY_PARAM_DESC(wake, wake_rows, name);
+KUNIT_ARRAY_PARAM_DESC(queue, queue_rows, name);
+KUNIT_ARRAY_PARAM_DESC(veto, veto_rows, name);
+KUNIT_ARRAY_PARAM_DESC(pull, pull_rows, name);
+
+static void wake(struct kunit *test)
+{
+	const struct wake_row *row = test->param_value;
+	const struct at_task task = model_load(test, &row->scene);
+
+	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, row->kind, row->waker), row->want);
+}
+
+static void queue(struct kunit *test)
+{
+	const struct row *row = test->param_value;
+	const struct at_task task = model_load(test, &row->scene);
+
+	KUNIT_EXPECT_EQ(test, at_policy_queue(&task, row->other_cpu), row->want);
+}
+
+static void veto(struct kunit *test)
+{
+	const struct row *row = test->param_value;
+	const struct at_task task = model_load(test, &row->scene);
+
+	KUNIT_EXPECT_EQ(test, at_policy_veto(&task, row->other_cpu, row->flag), row->want);
+}
+
+static void pull(struct kunit *test)
+{
+	const struct row *row = test->param_value;
+	const struct at_task task = model_load(test, &row->scene);
+	const struct at_homing move = at_policy_pull(&task);
+
+	KUNIT_EXPECT_EQ(test, move.cpu, row->want);
+	KUNIT_EXPECT_EQ(test, !!move.evicted, row->flag);
+	KUNIT_EXPECT_EQ(test, move.refuge, row->other_cpu);
+}
+
+/* No task is queued in between, so only the claims keep these apart. */
+static void simultaneous_choices_differ(struct kunit *test)
+{
+	const struct at_task task = model_load(test, &(struct scene){ .mask = "4-7", .cpu = 0 });
+	unsigned long chosen = 0;
+	int i;
+
+	for (i = 0; i < 16; i++) {
+		int cpu =
+			i < 2 ? at_policy_pull(&task).cpu : at_policy_wake(&task, AT_WAKE_PLAIN, 0);
+
+		KUNIT_ASSERT_GE(test, cpu, 0);
+		KUNIT_EXPECT_FALSE(test, __test_and_set_bit(cpu, &chosen));
+		if (i == 3)
+			KUNIT_EXPECT_EQ(test, chosen, 0xf0);
+	}
+	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, AT_WAKE_PLAIN, 0), AT_NO_CPU);
+}
+
+static void scan_is_bounded(struct kunit *test)
+{
+	const struct scene scene = { 8192, 32, .mask = "8-15", .cpu = 0, .busy = "all" };
+	const struct at_task task = model_load(test, &scene);
+
+	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, AT_WAKE_PLAIN, 0), AT_NO_CPU);
+	KUNIT_EXPECT_EQ(test, model_looks, 32);
+}
+
+static const char *as_list(char *text, unsigned long cpus)
+{
+	sprintf(text, "%*pbl", 16, &cpus);
+	return text;
+}
+
+/* Rules 2 and 3 of steering, on seeded random machines. */
+static void wakeups_obey_the_rules(struct kunit *test)
+{
+	struct rnd_state random;
+	char lists[5][64];
+	int round;
+
+	prandom_seed_state(&random, 1);
+	for (round = 0; round < 20000; round++) {
+		const u16 mask = prandom_u32_state(&random) & prandom_u32_state(&random);
+		const u16 allowed = prandom_u32_state(&random) | prandom_u32_state(&random);
+		const u16 busy = prandom_u32_state(&random) | prandom_u32_state(&random);
+		const u16 offline = prandom_u32_state(&random) & prandom_u32_state(&random);
+		const u16 usable = allowed & ~offline, idle = usable & ~busy;
+		const struct scene scene = {
+			.mask = as_list(lists[0], mask),
+			.allowed = as_list(lists[1], allowed),
+			.busy = as_list(lists[2], busy),
+			.offline = as_list(lists[3], offline),
+			.neighbours = as_list(lists[4], prandom_u32_state(&random)),
+			.cpu = round % 16,
+		};
+		const struct at_task task = model_load(test, &scene);
+		const enum at_wake_kind kinds[] = { AT_WAKE_PLAIN, AT_WAKE_SYNC, AT_WAKE_FORK };
+		int cpu = at_policy_wake(&task, kinds[round % 3], round / 16 % 16);
+
+		/* An idle previous CPU is the answer with or without a preference. */
+		if (cpu == task.cpu)
+			KUNIT_ASSERT_TRUE(test, BIT(cpu) & ((idle & mask) ?: idle));
+		else if (!(mask & usable) || !(usable & ~mask))
+			KUNIT_ASSERT_EQ(test, cpu, AT_NO_HOME);
+		else if (!idle)
+			KUNIT_ASSERT_EQ(test, cpu, AT_NO_CPU);
+		else
+			KUNIT_ASSERT_TRUE(test, cpu >= 0 && (BIT(cpu) & ((idle & mask) ?: idle)));
+	}
+}
+
+static struct kunit_case cases[] = {
+	KUNIT_CASE_PARAM(wake, wake_gen_params), KUNIT_CASE_PARAM(queue, queue_gen_params),
+	KUNIT_CASE_PARAM(veto, veto_gen_params), KUNIT_CASE_PARAM(pull, pull_gen_params),
+	KUNIT_CASE(simultaneous_choices_differ), KUNIT_CASE(scan_is_bounded),
+	KUNIT_CASE(wakeups_obey_the_rules),	 {},
+};
+
+static struct kunit_suite suite = { .name = "affinity_tailor_policy", .test_cases = cases };
+kunit_test_suite(suite);
