@@ -217,6 +217,10 @@ static void lost_entries_come_back_unchanged(AT_UNUSED void **state)
 	assert_int_equal(run(1, 2), 2);
 	assert_int_equal(at_steer_count_lost(&host.roster, &table), 0);
 	assert_string_equal(fake_log(), "");
+
+	empty_table();
+	fake_remove("/b");
+	assert_int_equal(at_steer_count_lost(&host.roster, &table), 1);
 }
 
 static void reserved_isolated_and_forbidden_cpus_stay_out(AT_UNUSED void **state)

@@ -149,8 +149,11 @@ size_t at_steer_count_lost(const struct at_roster *roster, const struct at_entri
 	for (size_t i = 0; i < roster->count; i++) {
 		const struct at_tenant *tenant = roster->tenants[i];
 
+		/* A cgroup removed since the walk took its entry with it, and is no loss. */
 		lost += !hwloc_bitmap_iszero(tenant->mask) &&
-			!at_entries_find(entries, tenant->cgroup.id);
+			!at_entries_find(entries, tenant->cgroup.id) &&
+			at_cgroup_id(roster->metering.tree, tenant->cgroup.path) ==
+				tenant->cgroup.id;
 	}
 	return lost;
 }
