@@ -57,6 +57,31 @@ static void an_early_tick_loses_no_time(AT_UNUSED void **state)
 	assert_near(fake_tenant("/a")->use, 1);
 }
 
+static int clock_reads;
+
+/* The second look at the clock comes 0.4 s late, and the workload has run on meanwhile. */
+static double stalling_clock(void)
+{
+	if (++clock_reads == 2) {
+		host.now += 0.4;
+		fake_burn("/a", 0.4);
+	}
+	return host.now;
+}
+
+static void a_stall_within_a_reading_skews_nothing(AT_UNUSED void **state)
+{
+	struct at_error err;
+
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 1);
+	host.now++;
+	host.roster.metering.clock = stalling_clock;
+	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), 0);
+	assert_near(fake_tenant("/a")->use, 1);
+}
+
 static void a_jumping_counter_makes_no_absurd_sample(AT_UNUSED void **state)
 {
 	fake_start("/a");
@@ -308,6 +333,7 @@ int main(void)
 		fake_host_test(use_is_cpu_time_over_real_time),
 		fake_host_test(a_late_tick_is_one_true_sample),
 		fake_host_test(an_early_tick_loses_no_time),
+		fake_host_test(a_stall_within_a_reading_skews_nothing),
 		fake_host_test(a_jumping_counter_makes_no_absurd_sample),
 		fake_host_test(a_reused_name_starts_afresh),
 		fake_host_test(cgroups_may_change_between_walk_and_read),

@@ -8,6 +8,9 @@
 
 #include "cgfile.h"
 
+#define PROMPT_SECONDS 0.01
+#define MAX_TRIES 3
+
 /* IDs are never reused, so if the name still has ours after the open, the file is ours too. */
 static int open_stat(const struct at_cgroup_tree *tree, const struct at_cgroup *cgroup)
 {
@@ -53,12 +56,31 @@ static int fetch_usage(struct at_meter *meter, struct at_metering *metering,
 	return ret;
 }
 
+/*
+ * Losing the CPU between the counter and the clock would skew this sample and the next, and a high
+ * percentile picks out just such samples. So a reading that took too long is taken again.
+ */
+static int fetch_promptly(struct at_meter *meter, struct at_metering *metering,
+			  const struct at_cgroup *cgroup, uint64_t *usage_usec, double *now)
+{
+	int ret, tries = MAX_TRIES;
+	double before;
+
+	*now = metering->clock();
+	do {
+		before = *now;
+		ret = fetch_usage(meter, metering, cgroup, usage_usec);
+		*now = metering->clock();
+	} while (!ret && *now - before > PROMPT_SECONDS && --tries);
+	return ret;
+}
+
 int at_meter_read(struct at_meter *meter, struct at_metering *metering,
 		  const struct at_cgroup *cgroup, double min_seconds, double *cpus)
 {
 	uint64_t usage_usec = 0;
-	int ret = fetch_usage(meter, metering, cgroup, &usage_usec);
-	const double now = metering->clock();
+	double now;
+	int ret = fetch_promptly(meter, metering, cgroup, &usage_usec, &now);
 
 	if (ret)
 		return ret;
