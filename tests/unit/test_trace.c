@@ -137,6 +137,7 @@ static void bad_demand_files_name_the_line(AT_UNUSED void **state)
 		{ "workload,cpus\nweb,\"1,234\"\n", "f.csv:2: '1,234' is ambiguous: write 1234" },
 		{ "workload;cpus\na;1,5\nweb;1.234\n", "f.csv:3: '1.234' is ambiguous" },
 		{ "workload;cpus\nweb;1.234,5\n", "f.csv:2: cpus '1.234,5' is not a number" },
+		{ "workload,cpus\nweb,1\ndb,2\nTotal,3\n", "f.csv:4: 'Total' is the sum" },
 		{ "workload,cpus\nweb,1\ndb,1\nweb,2\n", "f.csv:4: a duplicate of line 2" },
 	};
 
@@ -183,6 +184,7 @@ static void bad_traces_name_the_line(AT_UNUSED void **state)
 		{ "-1,a,1\n", "f.csv:2: time '-1' is negative" },
 		{ "01/02/2024 10:00,a,1\n", "f.csv:2: time '01/02/2024 10:00' is neither" },
 		{ "2023-02-29T00:00:00Z,a,1\n", "f.csv:2: time '2023-02-29T00:00:00Z' is neither" },
+		{ "45352.4167,a,1\n45352.4174,a,1\n", "f.csv:2: time 45352.4167 looks like" },
 		{ "1700000000000,a,1\n", "divide milliseconds by 1000" },
 		{ "5,a,1\n2024-01-01T00:00:00Z,a,1\n",
 		  "f.csv:3: time '2024-01-01T00:00:00Z' is a date" },

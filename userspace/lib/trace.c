@@ -5,10 +5,14 @@
 #include <search.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 #include "csv.h"
 #include "escape.h"
 
+#define FIRST_SHEET_DAY 36526 /* 2000 and 2100, as spreadsheets count days */
+#define LAST_SHEET_DAY 73051
+#define LONGEST_SHEET_STEP 0.05 /* days; a little over an hour */
 #define MAX_CPUS 1e6
 #define MAX_SECONDS 1e11 /* the year 5138, or 1973 in milliseconds */
 
@@ -180,6 +184,46 @@ static int sort_samples(struct reader *reader, enum at_trace_kind kind, struct a
 	return 0;
 }
 
+/* A spreadsheet's last row of sums would double the demand. */
+static int refuse_total(struct reader *reader, struct at_error *err)
+{
+	const struct at_trace *trace = reader->trace;
+	const struct at_sample *last;
+	double sum = 0;
+
+	if (trace->nr_samples < 3)
+		return 0;
+	last = &trace->samples[trace->nr_samples - 1];
+	for (const struct at_sample *sample = trace->samples; sample < last; sample++)
+		sum += sample->cpus;
+	if ((!strcasestr(trace->names[last->workload], "total") &&
+	     strcasecmp(trace->names[last->workload], "sum")) ||
+	    fabs(sum - last->cpus) > sum / 100)
+		return 0;
+	reader->csv.line = last->line;
+	return at_csv_fail(
+		&reader->csv, err,
+		"'%.60s' is the sum of the rows above; delete it, or move it up if it is a workload",
+		trace->names[last->workload]);
+}
+
+/* A spreadsheet saves an unformatted date as a count of days, such as 45352.4167. */
+static int refuse_sheet_days(struct reader *reader, struct at_error *err)
+{
+	const struct at_trace *trace = reader->trace;
+	const struct at_sample *first = trace->samples, *last = first + trace->nr_samples - 1;
+	double steps = (double)trace->nr_samples / trace->nr_workloads - 1;
+
+	if (first->time < FIRST_SHEET_DAY || last->time > LAST_SHEET_DAY ||
+	    last->time - first->time >= steps * LONGEST_SHEET_STEP)
+		return 0;
+	reader->csv.line = first->line;
+	return at_csv_fail(
+		&reader->csv, err,
+		"time %.4f looks like a spreadsheet's count of days; write ISO dates, or seconds from 0",
+		first->time);
+}
+
 int at_trace_parse(const char *file, const char *text, enum at_trace_kind kind,
 		   struct at_trace *trace, struct at_error *err)
 {
@@ -190,6 +234,9 @@ int at_trace_parse(const char *file, const char *text, enum at_trace_kind kind,
 	while (!ret && (ret = at_csv_next(&reader.csv, err)) > 0)
 		ret = read_sample(&reader, kind, err);
 	ret = ret ?: sort_samples(&reader, kind, err);
+	if (!ret)
+		ret = kind == AT_TRACE_DEMAND ? refuse_total(&reader, err) :
+						refuse_sheet_days(&reader, err);
 	tdestroy(reader.spellings, free);
 	at_csv_close(&reader.csv);
 	if (ret)
