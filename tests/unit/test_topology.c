@@ -80,6 +80,22 @@ static void this_machine_has_its_online_cpus(AT_UNUSED void **state)
 	at_topology_free(topo);
 }
 
+static void isolated_cpus_come_from_both_parameters(AT_UNUSED void **state)
+{
+	static const char *const cases[][3] = { { "2-3\n", "8\n", "2-3,8" },
+						{ "\n", "(null)\n", "" } };
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		hwloc_bitmap_t cpus;
+
+		scratch_write("/isolated", cases[i][0]);
+		scratch_write("/nohz_full", cases[i][1]);
+		cpus = at_topology_isolated(scratch_root());
+		assert_mask(cpus, cases[i][2]);
+		hwloc_bitmap_free(cpus);
+	}
+}
+
 static void bad_machines_are_refused(AT_UNUSED void **state)
 {
 	struct at_topology *topo;
@@ -101,6 +117,7 @@ int main(void)
 		cmocka_unit_test(odd_real_machines_have_their_known_shapes),
 		cmocka_unit_test(nodes_without_cpus_are_passed_over),
 		cmocka_unit_test(this_machine_has_its_online_cpus),
+		cmocka_unit_test(isolated_cpus_come_from_both_parameters),
 		cmocka_unit_test(bad_machines_are_refused),
 	};
 

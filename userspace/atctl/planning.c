@@ -5,19 +5,25 @@
 
 #include "lib/mask.h"
 
-static int reserve_cpus(struct planning *planning, const char *mask, struct at_error *err)
+/* On this machine the isolated CPUs are left out too, as the agent leaves them out. */
+static int find_usable(struct planning *planning, const struct invocation *call,
+		       struct at_error *err)
 {
+	hwloc_bitmap_t out =
+		option_text(call, "topology") ? at_mask_new() : at_topology_isolated(AT_CPU_DIR);
+	const char *reserved = option_text(call, "reserve");
 	int ret;
 
 	planning->usable = at_mask_new();
-	ret = mask ? at_mask_parse(mask, planning->topology, planning->usable, err) : 0;
-	if (ret)
-		return ret;
-	hwloc_bitmap_andnot(planning->usable, planning->topology->cpus, planning->usable);
-	if (hwloc_bitmap_iszero(planning->usable))
+	ret = reserved ? at_mask_parse(reserved, planning->topology, planning->usable, err) : 0;
+	hwloc_bitmap_or(out, out, planning->usable);
+	hwloc_bitmap_andnot(planning->usable, planning->topology->cpus, out);
+	hwloc_bitmap_free(out);
+	if (!ret && hwloc_bitmap_iszero(planning->usable))
 		return at_fail(err, EINVAL,
-			       "--reserve '%.200s' takes every CPU; leave at least one", mask);
-	return 0;
+			       "--reserve '%.200s' takes every CPU; leave at least one",
+			       reserved ?: "");
+	return ret;
 }
 
 enum at_exit planning_open(struct planning *planning, const struct invocation *call,
@@ -30,7 +36,7 @@ enum at_exit planning_open(struct planning *planning, const struct invocation *c
 		return AT_EXIT_USAGE;
 	if (at_topology_load(&planning->topology, option_text(call, "topology"), err))
 		return AT_EXIT_FAILED;
-	if (reserve_cpus(planning, option_text(call, "reserve"), err))
+	if (find_usable(planning, call, err))
 		return AT_EXIT_USAGE;
 	if (at_trace_read(path, kind, &planning->trace, err))
 		return AT_EXIT_FAILED;

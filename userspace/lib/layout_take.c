@@ -29,12 +29,13 @@ static bool outranks(const struct at_layout *layout, const struct at_tenant *ten
 static enum price price_of(const struct at_layout *layout, const struct at_slot *slot,
 			   const struct at_tenant *tenant)
 {
-	bool common = at_slot_in(layout, slot, layout->commons.had);
+	bool common;
 
 	if (slot->owner == tenant || !at_slot_width(slot, tenant))
 		return PRICE_NEVER;
 	if (slot->owner)
 		return outranks(layout, tenant, slot->owner) ? PRICE_FORCE : PRICE_NEVER;
+	common = at_slot_in(layout, slot, layout->commons.had);
 	if (!at_slot_in(layout, slot, tenant->had))
 		return common ? PRICE_COMMONS : slot->nr_had ? PRICE_ROOM : PRICE_UNUSED;
 	if (slot->nr_had > (tenant->request ? 1 : 0))
@@ -42,18 +43,27 @@ static enum price price_of(const struct at_layout *layout, const struct at_slot 
 	return common && tenant->request ? PRICE_OWN_LENT : PRICE_OWN;
 }
 
+static void take_at_price(struct at_layout *layout, struct at_tenant *tenant,
+			  const struct at_cell *cell, enum price price)
+{
+	/* A cell can have thousands of slots, and the cheap ones are all among those it had. */
+	hwloc_const_bitmap_t among = price <= PRICE_CONTESTED ? tenant->had : NULL;
+
+	for (int i = (int)cell->first - 1; at_tenant_is_short(tenant);) {
+		i = among ? hwloc_bitmap_next(among, i) : i + 1;
+		if (i < 0 || i >= (int)cell->end || (!cell->free && price < PRICE_FORCE))
+			return;
+		if (price_of(layout, &layout->slots[i], tenant) == price)
+			at_slot_give(layout, &layout->slots[i], tenant);
+	}
+}
+
 /* Fills the cells of the site in turn until @tenant has its size. */
 static void take(struct at_layout *layout, struct at_tenant *tenant, enum price limit)
 {
-	for (unsigned int i = 0; i < layout->site.span.nr_cells; i++) {
-		const struct at_cell *cell = &layout->cells[layout->site.cells[i]];
-
-		for (enum price price = 0; price <= limit && at_tenant_is_short(tenant); price++)
-			at_for_each_slot(slot, layout, cell)
-				if (at_tenant_is_short(tenant) &&
-				    price_of(layout, slot, tenant) == price)
-					at_slot_give(layout, slot, tenant);
-	}
+	for (unsigned int i = 0; i < layout->site.span.nr_cells; i++)
+		for (enum price price = 0; price <= limit; price++)
+			take_at_price(layout, tenant, &layout->cells[layout->site.cells[i]], price);
 }
 
 /* The cells in which it had most come first, so a tenant that has shrunk leaves the others. */
@@ -105,10 +115,9 @@ static bool had_enough(const struct at_layout *layout, const struct at_tenant *t
  */
 void at_take_by_force(struct at_layout *layout, struct at_tenant *tenant)
 {
-	if (!tenant->allowed && tenant->size <= layout->widest)
-		at_offer_free(layout, tenant);
-	else
-		at_offer_slots(layout, tenant, can_be_forced);
+	if (!tenant->allowed && tenant->size <= 1)
+		return; /* it outranks nobody, and not one slot is free */
+	at_offer_slots(layout, tenant, can_be_forced);
 	if (at_site_choose(layout, tenant))
 		at_tenant_vacate(layout, tenant);
 	else if (had_enough(layout, tenant))

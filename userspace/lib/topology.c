@@ -7,6 +7,7 @@
 #include <uapi/affinity_tailor.h>
 
 #include "mask.h"
+#include "sysfs.h"
 #include "text.h"
 
 #define XML_LIMIT (64 * AT_MIB)
@@ -170,6 +171,17 @@ void at_topology_free(struct at_topology *topo)
 	free(topo->cores);
 	hwloc_topology_destroy(topo->hwloc);
 	free(topo);
+}
+
+hwloc_bitmap_t at_topology_isolated(const char *cpu_dir)
+{
+	hwloc_bitmap_t isolated = at_mask_new(), tickless = at_mask_new();
+
+	at_sysfs_read_cpus(isolated, "%s/isolated", cpu_dir);
+	at_sysfs_read_cpus(tickless, "%s/nohz_full", cpu_dir);
+	hwloc_bitmap_or(isolated, isolated, tickless);
+	hwloc_bitmap_free(tickless);
+	return isolated;
 }
 
 unsigned int at_topology_llcs_touched(const struct at_topology *topo, hwloc_const_bitmap_t cpus)

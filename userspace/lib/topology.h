@@ -7,6 +7,7 @@
 
 #include "error.h"
 
+#define AT_CPU_DIR "/sys/devices/system/cpu"
 #define AT_NO_NODE (-1)
 
 struct at_core {
@@ -47,6 +48,9 @@ int at_topology_synthetic(struct at_topology **topo, const char *description, st
 
 /* Accepts NULL. */
 void at_topology_free(struct at_topology *topo);
+
+/* The CPUs that isolcpus and nohz_full name under @cpu_dir, as a new bitmap. None is steered. */
+hwloc_bitmap_t at_topology_isolated(const char *cpu_dir);
 
 /* The number of LLCs that hold at least one of @cpus. */
 unsigned int at_topology_llcs_touched(const struct at_topology *topo, hwloc_const_bitmap_t cpus);
