@@ -19,18 +19,20 @@ struct tenant {
 };
 
 struct task {
+	TAILQ_ENTRY(task) queue;
 	struct tenant *tenant; /* NULL for the rest of the system */
 	struct cpu *queued_on, *last_ran_on;
-	TAILQ_ENTRY(task) queue;
 	int64_t woke; /* 0 unless it has yet to run since a wakeup */
 };
+
+TAILQ_HEAD(task_queue, task);
 
 struct cpu {
 	int number;
 	unsigned int core, llc;
 	struct task *running; /* NULL when the idle task is */
 	int64_t charged_until;
-	TAILQ_HEAD(, task) queue;
+	struct task_queue queue;
 };
 
 struct machine {

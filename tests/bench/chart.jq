@@ -6,7 +6,7 @@ include "figures";
 def colour: {stock: "#8c8c8c", cpuset: "#e69f00", chiplet: "#56b4e9", core: "#cc79a7", unified: "#005a9c"}[.];
 
 def left: 96;
-def top: 112;
+def top: 116;
 def panel_width: 176;
 def bar_room: 122;
 def bar_pitch: 11;
@@ -52,7 +52,7 @@ arms as $arms
 ("Affinity Tailor against the stock scheduler and hard cpusets" | text(8; 19; "font-size='15' font-weight='bold'")),
 (caption | text(8; 36; "fill='#555'")),
 legend($arms),
-(range($figures | length) as $column | $figures[$column].title | wrapped(27)
+(range($figures | length) as $column | $figures[$column].title | wrapped(24)
 	| length as $lines | to_entries[] | (top - 6 - ($lines - 1 - .key) * 14) as $y
 	| .value | text(left + $column * panel_width; $y; "font-size='11' font-weight='bold'")),
 (.rows | to_entries[] | (top + .key * $band_height) as $y

@@ -11,6 +11,7 @@
 #	CACHE_KIB	see rows.sh
 #	TRACE_KIB	the trace buffer of each CPU
 #	SCORE_SECONDS	if not empty, how long to measure throughput and latency after each trace
+# shellcheck disable=SC2153
 set -eu
 here=$(dirname "$(realpath "$0")")
 # shellcheck source=tests/guest/lib.sh
@@ -113,7 +114,7 @@ start_programs() {
 		launch "$tenant" "$program" "$first" $rest
 		rm "score.$line.$tenant"
 		wait_for 60 listening "$first"
-	done <row
+	done <lines
 	echo 1 >$TENANTS/cgroup.freeze
 	line=0
 	while read -r tenant program rest; do
@@ -122,7 +123,7 @@ start_programs() {
 		# shellcheck disable=SC2086
 		launch "$tenant" "$program" $rest
 		clients="$clients $!"
-	done <row
+	done <lines
 }
 
 # The arms without the module are judged by, or held to, the last masks that "unified" had.
@@ -180,8 +181,8 @@ run_arm() {
 	cd "$out/$row.$arm.$repeat"
 	for copy in $(seq $copies); do
 		row_lines "$row"
-	done >row
-	tenants=$(cut -d' ' -f1 row | sort -u)
+	done >lines
+	tenants=$(cut -d' ' -f1 lines | sort -u)
 	for tenant in $tenants; do
 		mkdir "$TENANTS/$tenant"
 	done

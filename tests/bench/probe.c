@@ -37,7 +37,7 @@ static void move_to(int cpu)
 		err(AT_EXIT_FAILED, "CPU %d", cpu);
 	/* Let the CPU that we left go idle, as its accesses would be counted too. */
 	for (int i = 0; i < 100000; i++)
-		__asm__ volatile("");
+		asm volatile("");
 }
 
 static void sweep(volatile char *memory, size_t bytes, bool store)

@@ -140,7 +140,7 @@ static void measure(const struct watch *watch, int64_t length)
 }
 
 /* This also makes a CPU that has run one task all along log a switch, which names the task. */
-static void freeze(const char *cgroup)
+static void stop_tenants(const char *cgroup)
 {
 	char events[128];
 
@@ -206,7 +206,7 @@ int main(int argc, char **argv)
 	sleep_until(warm);
 	set(instance, "tracing_on", "1");
 	measure(&watch, strtol(argv[4], NULL, 10) * NS_PER_MS);
-	freeze(cgroup);
+	stop_tenants(cgroup);
 	set(instance, "tracing_on", "0");
 
 	close_or_die(watch.log);

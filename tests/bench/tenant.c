@@ -34,10 +34,10 @@ struct tenant {
 };
 
 struct worker {
-	const struct tenant *tenant;
+	/* A generator apart from @state, so that speed does not alter the schedule. */
+	unsigned short schedule[3];
 	pthread_t thread;
-	unsigned short
-		schedule[3]; /* apart from @state, so that speed does not alter the schedule */
+	const struct tenant *tenant;
 	uint64_t state, cursor;
 	uint64_t operations;
 	int64_t *delays;
@@ -170,7 +170,7 @@ static void run(struct tenant *tenant, size_t count, unsigned int seed)
 	free(workers);
 }
 
-static long positive(const char *text)
+static long count_in(const char *text)
 {
 	char *end;
 	const long value = strtol(text, &end, 10);
@@ -192,11 +192,11 @@ int main(int argc, char **argv)
 		return AT_EXIT_USAGE;
 	}
 	tenant.streams = !strcmp(argv[1], "stream");
-	tenant.line_count = positive(argv[5]) * 1024 / CACHE_LINE;
-	tenant.calm_duty = fmin(positive(argv[6]) / 1e3, 1);
-	tenant.surge_duty = fmin(positive(argv[7]) / 1e3, 1);
-	tenant.period_ns = positive(argv[8]) * NS_PER_MS;
-	tenant.surge_ns = positive(argv[9]) * NS_PER_MS;
+	tenant.line_count = count_in(argv[5]) * 1024 / CACHE_LINE;
+	tenant.calm_duty = fmin(count_in(argv[6]) / 1e3, 1);
+	tenant.surge_duty = fmin(count_in(argv[7]) / 1e3, 1);
+	tenant.period_ns = count_in(argv[8]) * NS_PER_MS;
+	tenant.surge_ns = count_in(argv[9]) * NS_PER_MS;
 
 	/* Pages that were never written would all be the kernel's one page of zeroes. */
 	tenant.lines = at_must(aligned_alloc(CACHE_LINE, tenant.line_count * CACHE_LINE));
@@ -204,8 +204,8 @@ int main(int argc, char **argv)
 		tenant.lines[i].word = i;
 
 	tenant.began = clock_ns(CLOCK_MONOTONIC);
-	tenant.ends = tenant.began + positive(argv[2]) * NS_PER_S;
-	run(&tenant, positive(argv[4]), positive(argv[3]));
+	tenant.ends = tenant.began + count_in(argv[2]) * NS_PER_S;
+	run(&tenant, count_in(argv[4]), count_in(argv[3]));
 	free(tenant.lines);
 	return AT_EXIT_DONE;
 }

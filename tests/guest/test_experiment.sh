@@ -1,6 +1,6 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
-# vm: --machine smp2 --program jq --accel tcg,thread=single
+# vm: --machine smp2 --program jq --accel tcg,thread=single --timeout 300
 # atctl experiment on a live workload. Emulation has no hardware counters, which is one of the cases.
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
@@ -27,6 +27,7 @@ start_workload() {
 # start_experiment ENABLED: a long one, which finds the switch so.
 start_experiment() {
 	echo "$1" >$SYSFS/enabled
+	: >/tmp/progress
 	atctl experiment --period 0.2 --rounds 1000 --json >/tmp/report 2>/tmp/progress &
 	experiment=$!
 }
@@ -71,7 +72,7 @@ an_interrupt_restores_the_switch() {
 	start_workload
 	start_experiment 0
 	wait_for 60 grep -q 'round 3 ' /tmp/progress
-	refused '*another experiment is running*' atctl experiment
+	refused '*another experiment is running*' atctl experiment --period 0.2
 	wait_for 60 hold_away_from 0
 	kill -INT "$experiment"
 	kill -CONT "$experiment"
@@ -105,6 +106,8 @@ refusals_change_nothing() {
 	enabled_is 0
 }
 
+# The kernel gives cgroups the perf_event controller only once this has been written to.
+echo +cpu >$CG/cgroup.subtree_control
 load_module
 run_cases finds_a_known_effect_and_no_other an_interrupt_restores_the_switch \
 	a_kill_restores_the_switch the_operator_has_the_last_word refusals_change_nothing

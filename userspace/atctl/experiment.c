@@ -277,7 +277,7 @@ const struct command experiment_command = {
 	.details =
 		"Each round is one period with steering and one without, in random order, for the\n"
 		"whole machine. Reports the change in each cgroup that has a mask, or in CGROUP,\n"
-		"and leaves steering as it found it. Ctrl-C ends it early, with the rounds so far.\n"
+		"and leaves steering as it found it. Ctrl-C ends it, with the rounds so far.\n"
 		"\n"
 		"COMMAND prints one number. One that only rises is taken for a counter, such as\n"
 		"requests served, and judged by its rate; any other, for a gauge.\n"

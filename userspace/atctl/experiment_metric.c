@@ -61,8 +61,8 @@ static int await_exit(pid_t pid, double timeout, int cancel_fd, struct at_error 
 	return 0;
 }
 
-static int run(const char *command, int output_fd, double timeout, int cancel_fd,
-	       struct at_error *err)
+static int execute(const char *command, int output_fd, double timeout, int cancel_fd,
+		   struct at_error *err)
 {
 	const pid_t pid = spawn(command, output_fd);
 	int ret, status = 0;
@@ -106,7 +106,7 @@ int metric_read(const char *command, double timeout, int cancel_fd, struct metri
 	*reading = (struct metric_reading){ .value = NAN };
 	if (fd < 0)
 		return at_fail(err, errno, "cannot run the metric's command: %s", strerror(errno));
-	ret = run(command, fd, timeout, cancel_fd, err);
+	ret = execute(command, fd, timeout, cancel_fd, err);
 	reading->seconds = clock_seconds();
 	if (!ret)
 		ret = parse_output(fd, &reading->value, err);

@@ -26,9 +26,10 @@
 static bool is_zen3_to_zen5(void)
 {
 #ifdef __x86_64__
-	unsigned int signature, unused, family;
+	unsigned int vendor, signature, unused, family;
 
-	if (!__builtin_cpu_is("amd") || !__get_cpuid(1, &signature, &unused, &unused, &unused))
+	if (!__get_cpuid(0, &unused, &vendor, &unused, &unused) || vendor != signature_AMD_ebx ||
+	    !__get_cpuid(1, &signature, &unused, &unused, &unused))
 		return false;
 	family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
 	return family == 0x19 || family == 0x1a;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "experiment_subject.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <math.h>
 #include <stdlib.h>
@@ -107,11 +108,19 @@ void subject_measure(struct subject *subject, const struct at_entries *entries,
 	subject->last = now;
 }
 
+static const char *trouble_with(const struct subject *subject, enum counter_kind kind)
+{
+	/* Every machine has this counter, so it is the cgroup that the kernel did not find. */
+	if (subject->counters[COUNTER_MIGRATIONS].error == ENOENT)
+		return "cgroup v2 lacks the perf_event controller";
+	return counter_trouble(&subject->counters[kind]);
+}
+
 static const char *ratio_trouble(const struct subject *subject, enum counter_kind other)
 {
-	const char *trouble = counter_trouble(&subject->counters[COUNTER_INSTRUCTIONS]);
+	const char *trouble = trouble_with(subject, COUNTER_INSTRUCTIONS);
 
-	return trouble ? trouble : counter_trouble(&subject->counters[other]);
+	return trouble ? trouble : trouble_with(subject, other);
 }
 
 const char *subject_trouble(const struct subject *subject, enum quantity quantity)
@@ -124,7 +133,7 @@ const char *subject_trouble(const struct subject *subject, enum quantity quantit
 	case QUANTITY_BRANCH_MPKI:
 		return ratio_trouble(subject, COUNTER_BRANCH_MISSES);
 	case QUANTITY_MIGRATIONS:
-		return counter_trouble(&subject->counters[COUNTER_MIGRATIONS]);
+		return trouble_with(subject, COUNTER_MIGRATIONS);
 	case QUANTITY_PRESSURE:
 		return isnan(subject->last.stalled_seconds) ? "cannot read its cpu.pressure" : NULL;
 	default:
