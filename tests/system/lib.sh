@@ -44,10 +44,12 @@ residency() {
 	local home away inside=0
 	for _ in 1 2 3 4 5; do
 		home=$(cpus_in "$(agents_mask "$1")")
-		away=$(cpus_in 0-3 | grep -vxF "$home" | tail -n 1)
-		[[ $away ]] || fail "the mask of $1 is the whole machine"
-		taskset -pc "$away" "$1" >/dev/null
-		wait_for 30 runs_on "$1" "$away"
+		mapfile -t away < <(cpus_in 0-3 | grep -vxF "$home")
+		((${#away[@]})) || fail "the mask of $1 is the whole machine"
+		# An observer inside the mask would itself make the task spill.
+		taskset -pc "${away[0]}" $BASHPID >/dev/null
+		taskset -pc "${away[-1]}" "$1" >/dev/null
+		wait_for 30 runs_on "$1" "${away[-1]}"
 		taskset -pc 0-3 "$1" >/dev/null
 		for _ in 1 2 3 4; do
 			sleep 0.5
@@ -69,6 +71,21 @@ a_service_is_steered() {
 	pid=$(unit_pid light)
 	expect_steered light.service "$pid"
 	systemctl stop light
+}
+
+CHECKOUT=/home/newcomer/affinity-tailor
+
+as_newcomer() {
+	runuser --login newcomer --command "set -e; $*"
+}
+
+# follow HEADING: runs the first block of commands under that heading of the manual, as written.
+follow() {
+	local commands
+	commands=$(awk -v heading="## $1" '$0 == heading { found = 1 }
+		found && /^```/ { if (inside++) exit; next } inside' $CHECKOUT/docs/install.md)
+	[[ $commands ]] || fail "docs/install.md has no commands under '$1'"
+	as_newcomer "cd $CHECKOUT; set -x; $commands"
 }
 
 expect_installed() {

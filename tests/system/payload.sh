@@ -25,7 +25,7 @@ make_next() {
 }
 
 make_git() {
-	git clone -q --bare --depth 1 "file://$PWD" "$into/affinity-tailor.git"
+	git clone -q --bare --no-hardlinks . "$into/affinity-tailor.git"
 }
 
 # The shipped recipe, unchanged. No registry is asked: a Debian made from this machine's apt sources

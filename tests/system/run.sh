@@ -11,7 +11,7 @@ cd "$top"
 version=$1 results=$2
 shift 2
 work=$top/build/system
-all=(install steer pod unsupported upgrade kernel remove clone)
+all=(install steer pod unsupported upgrade kernel remove clone uninstall)
 (($#)) || set -- "${all[@]}"
 
 # setting STAGE KEY: the value on the stage's "# KEY:" line.
@@ -36,11 +36,24 @@ discard() {
 	done
 }
 
+# payload NEED: fills a directory, unless that was done from the same source, and prints it.
+payload() {
+	local dir=$work/$1 source
+	source=$(git ls-files -z --cached --others --exclude-standard -- . ':!tests' ':!*.md' |
+		xargs -0 cat tests/system/payload.sh | sha256sum)
+	if [[ $1 == git ]] || ! grep -qsxF "$source" "$dir.source"; then
+		rm -rf "$dir" "$dir.source" && mkdir "$dir"
+		tests/system/payload.sh "$1" "$dir" "$version" "$root" >&2 || return
+		echo "$source" >"$dir.source"
+	fi
+	echo "$dir"
+}
+
 pack_stage() {
-	local payload=$work/payload need
+	local payload=$work/payload need made
 	rm -rf "$payload" && mkdir -p "$payload"
 	for need in $(setting "$1" needs); do
-		tests/system/payload.sh "$need" "$payload" "$version" "$root" || return
+		made=$(payload "$need") && cp -rl "$made"/* "$payload" || return
 	done
 	cp tests/guest/lib.sh "$payload/guest-lib.sh"
 	cp tests/system/{lib,light}.sh "tests/system/stages/$1.sh" "$payload"
@@ -62,7 +75,8 @@ boot() (
 		-accel $accel -cpu Nehalem -m 3G -smp 4,sockets=1,dies=2,cores=2,threads=1 \
 		-kernel "$root/$1/vmlinuz" -append "root=PARTUUID=aff17a11-01 rootwait rw \
 			console=ttyS0 loglevel=5 skew_tick=1 tsc=reliable no_timer_check \
-			cryptomgr.notests mitigations=off panic=-1 oops=panic panic_on_warn=1" \
+			cryptomgr.notests mitigations=off norandmaps \
+			panic=-1 oops=panic panic_on_warn=1" \
 		-drive "file=$2,if=none,id=root,cache=unsafe" -device nvme,drive=root,serial=root \
 		-drive "file=$work/payload.tar,format=raw,if=none,id=stage" \
 		-device nvme,drive=stage,serial=stage \
@@ -88,7 +102,8 @@ report_stage() {
 	local log=$results/system-$1.log tap=$results/system-$1.tap status=0
 	echo "-- $1"
 	run_stage "$1" || status=$?
-	sed -nE "s/^(ok|not ok) /\1 $1: /p" "$log" >"$tap"
+	# One space and a name: the lines of atctl doctor begin with "ok" too.
+	sed -nE "s/^(ok|not ok) ([a-z])/\1 $1: \2/p" "$log" >"$tap"
 	if ((status)); then
 		grep -q '^not ok' "$tap" || echo "not ok $1: the stage did not finish" >>"$tap"
 		tail -n 60 "$log" | sed "s/^/$1 | /"

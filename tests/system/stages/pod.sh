@@ -18,7 +18,7 @@ agent() {
 the_pod_loads_the_module_and_starts() {
 	systemctl stop affinity-tailor
 	atctl unload
-	podman load --input image.tar
+	podman load --quiet --input image.tar
 	sed 's/^kind: DaemonSet/kind: Deployment/' daemonset.yaml | podman kube play --network none -
 	wait_for 120 state_is steering
 }

@@ -21,7 +21,7 @@ the_agent_has_only_cap_sys_nice() {
 }
 
 a_container_is_steered() {
-	tar -C / -c usr/bin/busybox run/stage/light.sh | podman import - localhost/light
+	tar -C / -c usr/bin/busybox run/stage/light.sh | podman import --quiet - localhost/light
 	podman run --detach --name light --network none localhost/light \
 		/usr/bin/busybox sh /run/stage/light.sh
 	expect_steered "the container" "$(podman inspect --format '{{.State.Pid}}' light)"
