@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Times at_plan_make() on 384 CPUs, in CPU time so that a busy host does not count. */
+#include <malloc.h>
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,7 +10,7 @@
 #include "lib/plan.h"
 
 #define MACHINE "pack:2 [numa] l3:12 core:8 pu:2"
-#define NR_CPUS 384
+#define MACHINE_CPUS 384
 #define FEW 1000
 #define MANY 10000
 #define REPEATS 11
@@ -29,11 +30,22 @@ static double cpu_ms(void)
 	return (double)now.tv_sec * 1e3 + (double)now.tv_nsec / 1e6;
 }
 
+/* The agent plans once a second, by when other work has had the caches. */
+static void cool_caches(void)
+{
+	static volatile char ballast[64 << 20];
+
+	for (size_t i = 0; i < sizeof(ballast); i += 64)
+		ballast[i]++;
+}
+
 static void timed_plan(const struct at_plan_input *input, struct at_plan *plan,
 		       struct at_demand *times)
 {
-	double start = cpu_ms();
+	double start;
 
+	cool_caches();
+	start = cpu_ms();
 	at_plan_make(input, plan);
 	at_demand_add(times, cpu_ms() - start);
 }
@@ -67,41 +79,58 @@ static void carry_over(struct at_workload *workloads, const struct at_plan *plan
 	}
 }
 
-static struct timing measure(struct at_plan_input input, size_t count, double total)
+static void sample(struct at_plan_input input, size_t count, double total,
+		   struct at_demand times[2])
 {
 	struct at_workload *workloads = at_calloc(count, sizeof(*workloads));
-	struct at_demand firsts, nexts;
 	struct at_plan first, next;
-	struct timing medians;
 
-	at_demand_init(&firsts, REPEATS);
-	at_demand_init(&nexts, REPEATS);
 	input.workloads = workloads;
 	input.nr_workloads = count;
+	invent(workloads, count, total);
+	timed_plan(&input, &first, &times[0]);
+	carry_over(workloads, &first);
+	input.now++;
+	timed_plan(&input, &next, &times[1]);
+	at_plan_release(&first);
+	at_plan_release(&next);
+	free(workloads);
+}
+
+static struct timing medians(const struct at_demand times[2])
+{
+	return (struct timing){ at_demand_predict(&times[0], 50),
+				at_demand_predict(&times[1], 50) };
+}
+
+/* The two sizes take turns, so that both meet the same noise. */
+static void measure(const struct at_plan_input *input, double total, struct timing *few,
+		    struct timing *many)
+{
+	struct at_demand times[4];
+
+	for (size_t i = 0; i < ARRAY_SIZE(times); i++)
+		at_demand_init(&times[i], REPEATS);
 	srand48(1);
 	for (int i = 0; i < REPEATS; i++) {
-		invent(workloads, count, total);
-		timed_plan(&input, &first, &firsts);
-		carry_over(workloads, &first);
-		input.now++;
-		timed_plan(&input, &next, &nexts);
-		at_plan_release(&first);
-		at_plan_release(&next);
+		sample(*input, FEW, total, &times[0]);
+		sample(*input, MANY, total, &times[2]);
 	}
-	medians = (struct timing){ at_demand_predict(&firsts, 50), at_demand_predict(&nexts, 50) };
-	at_demand_release(&firsts);
-	at_demand_release(&nexts);
-	free(workloads);
-	return medians;
+	*few = medians(&times[0]);
+	*many = medians(&times[2]);
+	for (size_t i = 0; i < ARRAY_SIZE(times); i++)
+		at_demand_release(&times[i]);
 }
 
 static bool report(const struct at_plan_input *input, double load)
 {
-	struct timing few = measure(*input, FEW, load * NR_CPUS);
-	struct timing many = measure(*input, MANY, load * NR_CPUS);
-	double growth = fmax(many.first / few.first, many.next / few.next);
-	bool met = fmax(few.first, few.next) < TARGET_MS && growth < TARGET_GROWTH;
+	struct timing few, many;
+	double growth;
+	bool met;
 
+	measure(input, load * MACHINE_CPUS, &few, &many);
+	growth = fmax(many.first / few.first, many.next / few.next);
+	met = fmax(few.first, few.next) < TARGET_MS && growth < TARGET_GROWTH;
 	printf("%-9s %5.0f%% %8.2f %7.2f %8.2f %7.2f %7.1f  %s\n",
 	       at_algorithm_name(input->algorithm), 100 * load, few.first, few.next, many.first,
 	       many.next, growth, met ? "met" : "MISSED");
@@ -120,6 +149,9 @@ int main(void)
 		fprintf(stderr, "%s\n", err.message);
 		return AT_EXIT_FAILED;
 	}
+	/* Or glibc unmaps the heap between plans in some rows, depending on those before them. */
+	mallopt(M_TRIM_THRESHOLD, 64 << 20);
+	mallopt(M_MMAP_THRESHOLD, 16 << 20);
 	input.topology = topo;
 	printf("Median CPU milliseconds per plan on %s.\n", MACHINE);
 	printf("Targets: %d workloads in under %g ms, and %d in under %g times that.\n\n", FEW,

@@ -25,7 +25,7 @@ static void read_back(const char *path, char **text)
 }
 
 /* Runs atctl with @input on standard input, where the machine is LLC4 unless told otherwise. */
-static int atctl(const char *command, const char *arguments, const char *input)
+static int run(const char *command, const char *arguments, const char *input)
 {
 	const char *root = scratch_root();
 	char line[1024];
@@ -70,8 +70,8 @@ static void assert_near(const char *pointer, double expected, double tolerance)
 
 static void plan_reports_in_json(AT_UNUSED void **state)
 {
-	assert_int_equal(atctl("plan", "--demand - --algorithm chiplet --json",
-			       "workload,cpus\nweb,3.2\ndb,7\nhuge,12\n"),
+	assert_int_equal(run("plan", "--demand - --algorithm chiplet --json",
+			     "workload,cpus\nweb,3.2\ndb,7\nhuge,12\n"),
 			 0);
 	assert_text("/algorithm", "chiplet");
 	assert_text("/overcommitted", "true");
@@ -86,7 +86,7 @@ static void plan_reports_in_json(AT_UNUSED void **state)
 static void plan_draws_the_machine(AT_UNUSED void **state)
 {
 	assert_int_equal(
-		atctl("plan", "--demand - --reserve l3:0", "workload,cpus\nweb,3\n\x1b[2J,5\n"), 0);
+		run("plan", "--demand - --reserve l3:0", "workload,cpus\nweb,3\n\x1b[2J,5\n"), 0);
 	assert_contains(output, "LLC 0   --  package 0, CPUs 0-3\n"
 				"LLC 1   AA  package 0, CPUs 4-7\n"
 				"LLC 2   AA  package 0, CPUs 8-11\n"
@@ -113,7 +113,7 @@ static void failures_have_their_exit_codes(AT_UNUSED void **state)
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		assert_int_equal(
-			atctl(cases[i].command, cases[i].arguments, "workload,cpus\na,many\n"),
+			run(cases[i].command, cases[i].arguments, "workload,cpus\na,many\n"),
 			cases[i].status);
 		assert_contains(errors, cases[i].message);
 		assert_string_equal(output, "");
@@ -123,10 +123,9 @@ static void failures_have_their_exit_codes(AT_UNUSED void **state)
 /* The first sample meets no mask, and the third a mask of four CPUs. */
 static void samples_are_judged_by_earlier_masks(AT_UNUSED void **state)
 {
-	assert_int_equal(
-		atctl("replay", "--trace - --window-samples 2 --json",
-		      "time,workload,cpus\n0,a,2\n900,a,2\n1800,a,6\n2700,a,6\n3600,a,4\n"),
-		0);
+	assert_int_equal(run("replay", "--trace - --window-samples 2 --json",
+			     "time,workload,cpus\n0,a,2\n900,a,2\n1800,a,6\n2700,a,6\n3600,a,4\n"),
+			 0);
 	assert_near("/placement/covered", (0 + 2 + 4 + 6 + 4) / 20.0, 1e-9);
 	assert_near("/placement/changes_per_workload_hour", 1, 1e-9);
 	assert_near("/placement/llc_span", 1, 1e-9);
@@ -137,9 +136,9 @@ static void samples_are_judged_by_earlier_masks(AT_UNUSED void **state)
 /* `chiplet` lays the fifth workload across three LLCs; `unified` doubles it up in one. */
 static void sharing_and_span_are_weighted_by_demand(AT_UNUSED void **state)
 {
-	assert_int_equal(atctl("replay", "--trace - --algorithm chiplet --compare --json",
-			       "time,workload,cpus\n0,a,3\n0,b,3\n0,c,3\n0,d,3\n0,e,3\n"
-			       "1,a,3\n1,b,3\n1,c,3\n1,d,3\n1,e,3\n"),
+	assert_int_equal(run("replay", "--trace - --algorithm chiplet --compare --json",
+			     "time,workload,cpus\n0,a,3\n0,b,3\n0,c,3\n0,d,3\n0,e,3\n"
+			     "1,a,3\n1,b,3\n1,c,3\n1,d,3\n1,e,3\n"),
 			 0);
 	assert_near("/placement/llc_span", (4 + 3) / 5.0, 1e-9);
 	assert_near("/placement/shared", 4 / 5.0, 1e-9);
@@ -149,8 +148,8 @@ static void sharing_and_span_are_weighted_by_demand(AT_UNUSED void **state)
 
 static void a_workload_that_has_gone_frees_its_cpus(AT_UNUSED void **state)
 {
-	assert_int_equal(atctl("replay", "--trace - --json",
-			       "time,workload,cpus\n0,a,16\n1,a,16\n2,b,16\n3,b,16\n"),
+	assert_int_equal(run("replay", "--trace - --json",
+			     "time,workload,cpus\n0,a,16\n1,a,16\n2,b,16\n3,b,16\n"),
 			 0);
 	assert_near("/placement/covered", 0.5, 1e-9);
 	assert_near("/placement/overcommitted", 0, 0);
@@ -173,7 +172,7 @@ static void the_predictor_gives_the_reference_values(AT_UNUSED void **state)
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
 		snprintf(arguments, sizeof(arguments),
 			 "--json --algorithm chiplet --trace " TRACES "%s", cases[i].arguments);
-		assert_int_equal(atctl("replay", arguments, ""), 0);
+		assert_int_equal(run("replay", arguments, ""), 0);
 		assert_near("/predictor/pairs", cases[i].pairs, 0);
 		assert_near("/predictor/r2", cases[i].r2, 0.0005);
 		assert_near("/predictor/over", cases[i].over, 0.00005);
@@ -183,7 +182,7 @@ static void the_predictor_gives_the_reference_values(AT_UNUSED void **state)
 static void real_jobs_on_a_roomy_machine_stay_put(AT_UNUSED void **state)
 {
 	need_shared_data();
-	assert_int_equal(atctl("replay", "--json " ONE_HOST GENOA, ""), 0);
+	assert_int_equal(run("replay", "--json " ONE_HOST GENOA, ""), 0);
 	assert_between("/placement/covered", 0.99, 1);
 	assert_between("/placement/llc_span", 1, 1.05);
 	assert_between("/placement/changes_per_workload_hour", 0, 2);
@@ -192,7 +191,7 @@ static void real_jobs_on_a_roomy_machine_stay_put(AT_UNUSED void **state)
 static void real_jobs_on_a_full_machine_stay_apart(AT_UNUSED void **state)
 {
 	need_shared_data();
-	assert_int_equal(atctl("replay", "--json " ONE_HOST TURIN, ""), 0);
+	assert_int_equal(run("replay", "--json " ONE_HOST TURIN, ""), 0);
 	assert_between("/placement/covered", 0.99, 1);
 	assert_between("/placement/llc_span", 1, 1.3);
 	assert_between("/placement/changes_per_workload_hour", 0, 4);

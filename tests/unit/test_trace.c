@@ -7,7 +7,12 @@
 #include "lib/trace.h"
 #include "scratch.h"
 
-#define BYTES(literal) literal, sizeof(literal) - 1
+struct bytes {
+	const char *start;
+	size_t size;
+};
+
+#define BYTES(literal) ((struct bytes){ literal, sizeof(literal) - 1 })
 
 static int parse(const char *bytes, size_t size, enum at_trace_kind kind, struct at_trace *trace,
 		 struct at_error *err)
@@ -24,11 +29,13 @@ static int parse(const char *bytes, size_t size, enum at_trace_kind kind, struct
 
 static struct at_trace parsed(const char *text, enum at_trace_kind kind)
 {
-	struct at_trace trace = {};
+	struct at_trace trace;
 	struct at_error err;
 
-	if (parse(text, strlen(text), kind, &trace, &err))
+	if (parse(text, strlen(text), kind, &trace, &err)) {
 		fail_msg("%s, in:\n%s", err.message, text);
+		abort();
+	}
 	return trace;
 }
 
@@ -43,35 +50,27 @@ static void assert_refused(const char *text, enum at_trace_kind kind, const char
 
 static void every_encoding_gives_the_same_text(AT_UNUSED void **state)
 {
-	static const struct {
-		const char *bytes;
-		size_t size;
-	} cases[] = {
-		{ BYTES("a\xc3\xa9\nz") },
-		{ BYTES("\xef\xbb\xbf"
-			"a\xc3\xa9\r\nz") },
-		{ BYTES("a\xc3\xa9\rz") },
-		{ BYTES("\xff\xfe"
-			"a\0\xe9\0\r\0\n\0z\0") },
-		{ BYTES("\xfe\xff\0a\0\xe9\0\n\0z") },
-		{ BYTES("a\0\xe9\0\n\0z\0") },
-		{ BYTES("\xff\xfe\0\0a\0\0\0\xe9\0\0\0\n\0\0\0z\0\0\0") },
+	const struct bytes cases[] = {
+		BYTES("a\xc3\xa9\nz"),
+		BYTES("\xef\xbb\xbf\x61\xc3\xa9\r\nz"),
+		BYTES("a\xc3\xa9\rz"),
+		BYTES("\xff\xfe\x61\0\xe9\0\r\0\n\0z\0"),
+		BYTES("\xfe\xff\0a\0\xe9\0\n\0z"),
+		BYTES("a\0\xe9\0\n\0z\0"),
+		BYTES("\xff\xfe\0\0a\0\0\0\xe9\0\0\0\n\0\0\0z\0\0\0"),
 	};
 	struct at_error err;
 	char *text;
 
 	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
-		assert_int_equal(at_text_decode("f", cases[i].bytes, cases[i].size, &text, &err),
+		assert_int_equal(at_text_decode("f", cases[i].start, cases[i].size, &text, &err),
 				 0);
 		assert_string_equal(text, "a\xc3\xa9\nz");
 		free(text);
 	}
-	assert_true(at_text_decode("f", BYTES("one\ntwo\0"), &text, &err) < 0);
+	assert_true(at_text_decode("f", "one\ntwo\0", 8, &text, &err) < 0);
 	assert_contains(err.message, "f:2: a NUL");
-	assert_true(at_text_decode("f",
-				   BYTES("\xff\xfe"
-					 "a\0b"),
-				   &text, &err) < 0);
+	assert_true(at_text_decode("f", "\xff\xfe\x61\0b", 5, &text, &err) < 0);
 	assert_contains(err.message, "UTF-16LE");
 }
 

@@ -91,7 +91,9 @@ const struct command plan_command = {
 		   "  printf 'workload,cpus\\nweb,3.2\\ndb,6\\n' | atctl plan --demand -\n",
 	.options = {
 		{ "demand", "FILE", "the workloads and their demands", true },
-		PLANNING_OPTIONS,
+		TOPOLOGY_OPTION,
+		ALGORITHM_OPTION,
+		RESERVE_OPTION,
 	},
 	.run = run_plan,
 };

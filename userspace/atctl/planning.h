@@ -8,10 +8,9 @@
 #include "lib/trace.h"
 
 /* clang-format off */
-#define PLANNING_OPTIONS                                                             \
-	{ "topology", "XML", "a machine saved by lstopo (default: this one)", false }, \
-	{ "algorithm", "NAME", "unified (the default), chiplet, core or auto", false }, \
-	{ "reserve", "MASK", "CPUs to keep out of every mask", false }
+#define TOPOLOGY_OPTION { "topology", "XML", "from lstopo (default: this machine)", false }
+#define ALGORITHM_OPTION { "algorithm", "NAME", "unified (default), chiplet, core or auto", false }
+#define RESERVE_OPTION { "reserve", "MASK", "CPUs to keep out of every mask", false }
 /* clang-format on */
 
 struct planning {
@@ -21,7 +20,7 @@ struct planning {
 	struct at_trace trace;
 };
 
-/* Reads PLANNING_OPTIONS and @path. Call planning_close() afterwards, whatever this returns. */
+/* Reads those options and @path. Call planning_close() afterwards, whatever this returns. */
 enum at_exit planning_open(struct planning *planning, const struct invocation *call,
 			   const char *path, enum at_trace_kind kind, struct at_error *err);
 void planning_close(struct planning *planning);

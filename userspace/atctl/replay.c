@@ -212,7 +212,9 @@ const struct command replay_command = {
 		   "  overcommitted  the share of plans in which demand exceeded the machine\n",
 	.options = {
 		{ "trace", "FILE", "the samples of CPU use", true },
-		PLANNING_OPTIONS,
+		TOPOLOGY_OPTION,
+		ALGORITHM_OPTION,
+		RESERVE_OPTION,
 		{ "compare", NULL, "score unified, chiplet and core side by side", false },
 		{ "window-samples", "N", "samples that a prediction rests on (default: 300)", false },
 		{ "percentile", "P", "the percentile of them that is demand (default: 99)", false },

@@ -85,6 +85,7 @@ void at_layout_init(struct at_layout *layout, const struct at_problem *problem, 
 	*layout = (struct at_layout){
 		.slots = at_calloc(problem->topology->nr_cores, sizeof(*layout->slots)),
 		.cells = at_calloc(problem->topology->nr_cores, sizeof(*layout->cells)),
+		.cpu_limit = nr_cpus,
 		.slot_of_cpu = at_calloc(nr_cpus, sizeof(*layout->slot_of_cpu)),
 	};
 	for (int cpu = 0; cpu < nr_cpus; cpu++)
@@ -125,14 +126,14 @@ void at_layout_clear(struct at_layout *layout)
 	}
 }
 
-unsigned int at_slot_width(const struct at_slot *slot, const struct at_tenant *tenant)
+unsigned int at_slot_width(const struct at_slot *slot, hwloc_const_bitmap_t allowed)
 {
 	unsigned int width = 0;
 
-	if (!tenant->allowed)
+	if (!allowed)
 		return slot->width;
 	at_for_each_bit(cpu, slot->cpus)
-		width += hwloc_bitmap_isset(tenant->allowed, cpu);
+		width += hwloc_bitmap_isset(allowed, cpu);
 	return width;
 }
 
@@ -152,14 +153,16 @@ double at_slot_share(const struct at_slot *slot, const struct at_tenant *tenant)
 {
 	if (slot->spare && slot->owner == tenant)
 		return 0;
-	return tenant->load / ceil(tenant->size / at_slot_width(slot, tenant) - AT_EPSILON);
+	return tenant->load /
+	       ceil(tenant->size / at_slot_width(slot, tenant->allowed) - AT_EPSILON);
 }
 
 static void book(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant, int sign)
 {
 	double share = at_slot_share(slot, tenant);
 
-	tenant->nr_cpus += sign * (int)at_slot_width(slot, tenant);
+	tenant->nr_cpus += sign * (int)at_slot_width(slot, tenant->allowed);
+	tenant->nr_slots += sign;
 	slot->nr_tenants += sign;
 	slot->load += sign * share;
 	layout->cells[slot->cell].load += sign * share;

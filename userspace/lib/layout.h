@@ -25,7 +25,7 @@ struct at_span {
 	unsigned int nr_cells;
 };
 
-/* A workload, or the commons: the few cores that all light workloads share. */
+/* A busy workload, or the commons: the few cores that all light workloads share. */
 struct at_tenant {
 	const struct at_request *request; /* NULL for the commons */
 	hwloc_const_bitmap_t allowed; /* CPUs; NULL for all */
@@ -37,7 +37,15 @@ struct at_tenant {
 
 	hwloc_bitmap_t had; /* indexes into at_layout.slots, before this pass */
 	hwloc_bitmap_t has; /* the same, so far in this pass */
-	unsigned int nr_cpus; /* in @has */
+	unsigned int nr_slots, nr_cpus; /* in @has */
+};
+
+/* A workload that is too small for a core of its own. There can be thousands. */
+struct at_light {
+	const struct at_request *request;
+	hwloc_const_bitmap_t allowed;
+	double load;
+	struct at_slot *seat; /* NULL until it has one */
 };
 
 /* A core, cut down to the CPUs that may be given. */
@@ -62,7 +70,7 @@ struct at_cell {
 
 	unsigned int free; /* CPUs without an owner */
 	double load;
-	double light_load; /* of the light tenants that were here, until they are placed again */
+	double light_load; /* of the light workloads that were here, until they are placed again */
 };
 
 /* A choice of cells, in the order in which to fill them. */
@@ -77,14 +85,15 @@ struct at_layout {
 	struct at_cell *cells;
 	unsigned int nr_cells;
 	unsigned int widest; /* slot */
+	int cpu_limit; /* above the highest CPU to be given */
 	int *slot_of_cpu; /* -1 for a CPU that is not to be given */
 
 	struct at_tenant *busy; /* the most confined first, then the largest */
 	size_t nr_busy;
-	struct at_tenant *light; /* in the same order */
+	struct at_light *light; /* the largest first */
 	size_t nr_light;
 	struct at_tenant commons;
-	unsigned int nr_commoners; /* light tenants that may use every CPU */
+	unsigned int nr_commoners; /* light workloads that may use every CPU */
 
 	bool tight; /* choose the fullest cells that will do, not the quietest */
 
@@ -95,8 +104,8 @@ struct at_layout {
 	struct at_site site;
 };
 
-#define at_for_each_slot(slot, layout, cell)                         \
-	for (struct at_slot *slot = (layout)->slots + (cell)->first; \
+#define at_for_each_slot(slot, layout, cell)                            \
+	for (struct at_slot * (slot) = (layout)->slots + (cell)->first; \
 	     (slot) < (layout)->slots + (cell)->end; (slot)++)
 
 /* layout.c */
@@ -104,8 +113,13 @@ void at_layout_init(struct at_layout *layout, const struct at_problem *problem, 
 void at_layout_release(struct at_layout *layout);
 void at_layout_clear(struct at_layout *layout);
 
-/* The CPUs of @slot that @tenant may use. */
-unsigned int at_slot_width(const struct at_slot *slot, const struct at_tenant *tenant);
+/* The CPUs of @slot that are in @allowed, which is NULL for all. */
+unsigned int at_slot_width(const struct at_slot *slot, hwloc_const_bitmap_t allowed);
+
+static inline double at_slot_pressure(const struct at_slot *slot)
+{
+	return slot->load / slot->width;
+}
 
 /* The part of @tenant's load that falls on @slot, if it has it. */
 double at_slot_share(const struct at_slot *slot, const struct at_tenant *tenant);
@@ -127,6 +141,10 @@ void at_tenant_vacate(struct at_layout *layout, struct at_tenant *tenant);
 /* Notes every slot's owner, so that a trial can be undone. The caller frees the result. */
 struct at_tenant **at_layout_save(const struct at_layout *layout);
 void at_layout_restore(struct at_layout *layout, struct at_tenant *const *owners);
+
+/* layout_tenants.c */
+void at_layout_add_tenants(struct at_layout *layout, const struct at_problem *problem);
+void at_layout_drop_tenants(struct at_layout *layout);
 
 /* layout_site.c */
 struct at_span at_span_of(const struct at_layout *layout, hwloc_const_bitmap_t slots);
@@ -162,6 +180,6 @@ bool at_take_by_moving_others(struct at_layout *layout, struct at_tenant *tenant
 void at_layout_claim(struct at_layout *layout); /* disjoint slots, as far as they go */
 void at_layout_overlap(struct at_layout *layout); /* shared slots for those left short */
 void at_layout_give_room(struct at_layout *layout); /* the spare slots */
-void at_layout_seat_light(struct at_layout *layout); /* one slot for each light tenant */
+void at_layout_seat_light(struct at_layout *layout); /* one slot for each light workload */
 
 #endif

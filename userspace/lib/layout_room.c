@@ -50,7 +50,7 @@ static void gather_party(const struct at_layout *layout, struct party *party)
 
 static bool may_have_more(const struct at_layout *layout, const struct at_tenant *tenant)
 {
-	return tenant->request || hwloc_bitmap_weight(tenant->has) < (int)layout->nr_commoners;
+	return tenant->request || tenant->nr_slots < layout->nr_commoners;
 }
 
 static void give_spare(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant)
@@ -70,7 +70,7 @@ static void keep_room(struct at_layout *layout, const struct party *party, struc
 /* CPUs per load, halfway to one slot more (@step 1) or one fewer (@step -1). */
 static double comfort(const struct at_tenant *tenant, int step)
 {
-	double width = (double)tenant->nr_cpus / hwloc_bitmap_weight(tenant->has);
+	double width = (double)tenant->nr_cpus / tenant->nr_slots;
 
 	return (tenant->nr_cpus + step * width / 2) / fmax(tenant->load, MIN_WEIGHT);
 }
@@ -82,7 +82,7 @@ static struct at_slot *best_for(const struct at_layout *layout, const struct par
 	struct at_slot *best = NULL;
 
 	at_for_each_slot(slot, layout, party->cell) {
-		if (slot->owner == taker || !at_slot_width(slot, taker))
+		if (slot->owner == taker || !at_slot_width(slot, taker->allowed))
 			continue;
 		if (!slot->nr_tenants)
 			return slot;
@@ -99,7 +99,7 @@ static struct at_slot *best_for(const struct at_layout *layout, const struct par
  */
 static double burden(const struct at_slot *slot, const struct at_tenant *tenant)
 {
-	double width = at_slot_width(slot, tenant);
+	double width = at_slot_width(slot, tenant->allowed);
 	double others = tenant->nr_cpus - (slot->owner == tenant ? width : 0);
 
 	return width * (others + width / 2) / fmax(tenant->load, MIN_WEIGHT);
@@ -116,6 +116,14 @@ static bool worth_taking(const struct party *party, const struct at_tenant *take
 		return burden(slot, slot->owner) > burden(slot, taker) * (1 + AT_EPSILON);
 	return comfort(taker, 1) < AMPLE &&
 	       burden(slot, slot->owner) > burden(slot, taker) * UNFAIR;
+}
+
+static bool has_spare_slots(const struct at_layout *layout, const struct at_cell *cell)
+{
+	at_for_each_slot(slot, layout, cell)
+		if (slot->spare || !slot->nr_tenants)
+			return true;
+	return false;
 }
 
 /* The neediest tenant takes a slot, again and again; one that finds none leaves the party. */
@@ -181,7 +189,7 @@ static void defragment(struct at_layout *layout, const struct at_cell *cell)
 static void lend_commons(struct at_layout *layout, struct party *party)
 {
 	const struct at_tenant *commons = &layout->commons;
-	bool shared = (int)layout->nr_commoners > hwloc_bitmap_weight(commons->has), cramped;
+	bool shared = layout->nr_commoners > commons->nr_slots, cramped;
 	struct at_tenant *tenant;
 
 	gather_party(layout, party);
@@ -189,12 +197,11 @@ static void lend_commons(struct at_layout *layout, struct party *party)
 	    commons->load >= (shared ? QUIET_COMMONS * commons->nr_cpus : SILENT_COMMONS))
 		return;
 	tenant = party->tenants[0];
-	cramped = hwloc_bitmap_weight(tenant->has) == 1 ||
-		  (shared && tenant->nr_cpus < 2 * tenant->load);
+	cramped = tenant->nr_slots == 1 || (shared && tenant->nr_cpus < 2 * tenant->load);
 	at_for_each_slot(slot, layout, party->cell)
-		if (slot->owner == commons && at_slot_width(slot, tenant) &&
+		if (slot->owner == commons && at_slot_width(slot, tenant->allowed) &&
 		    (cramped || at_slot_in(layout, slot, tenant->had)))
-			hwloc_bitmap_set(tenant->has, slot - layout->slots);
+			at_slot_join(layout, slot, tenant);
 }
 
 void at_layout_give_room(struct at_layout *layout)
@@ -209,7 +216,8 @@ void at_layout_give_room(struct at_layout *layout)
 	}
 	for (party.cell = layout->cells; party.cell < end; party.cell++) {
 		gather_party(layout, &party);
-		apportion(layout, &party);
+		if (has_spare_slots(layout, party.cell))
+			apportion(layout, &party);
 		defragment(layout, party.cell);
 	}
 	for (party.cell = layout->cells; party.cell < end; party.cell++)

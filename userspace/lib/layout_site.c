@@ -51,7 +51,7 @@ void at_offer_slots(struct at_layout *layout, const struct at_tenant *tenant, at
 	memset(layout->offer, 0, layout->nr_cells * sizeof(*layout->offer));
 	for (struct at_slot *slot = layout->slots; slot < layout->slots + layout->nr_slots; slot++)
 		if (!test || test(layout, slot, tenant))
-			layout->offer[slot->cell] += at_slot_width(slot, tenant);
+			layout->offer[slot->cell] += at_slot_width(slot, tenant->allowed);
 }
 
 void at_offer_everything(struct at_layout *layout, const struct at_tenant *tenant)

@@ -7,11 +7,11 @@
 /* What it costs to take a slot, cheapest first. */
 enum price {
 	PRICE_OWN, /* the tenant alone had it */
-	PRICE_OWN_LENT, /* it and light tenants had it */
+	PRICE_OWN_LENT, /* it and light workloads had it */
 	PRICE_CONTESTED, /* it and another busy tenant had it */
 	PRICE_UNUSED,
 	PRICE_ROOM, /* another had it, and can spare it */
-	PRICE_COMMONS, /* light tenants will have to move */
+	PRICE_COMMONS, /* light workloads will have to move */
 	PRICE_FORCE, /* its owner will be left short */
 	PRICE_NEVER,
 };
@@ -31,7 +31,7 @@ static enum price price_of(const struct at_layout *layout, const struct at_slot 
 {
 	bool common;
 
-	if (slot->owner == tenant || !at_slot_width(slot, tenant))
+	if (slot->owner == tenant || !at_slot_width(slot, tenant->allowed))
 		return PRICE_NEVER;
 	if (slot->owner)
 		return outranks(layout, tenant, slot->owner) ? PRICE_FORCE : PRICE_NEVER;
@@ -82,7 +82,7 @@ void at_take_back(struct at_layout *layout, struct at_tenant *tenant, bool conte
 		const struct at_slot *slot = &layout->slots[i];
 
 		if (slot->owner == tenant || price_of(layout, slot, tenant) <= limit)
-			layout->offer[slot->cell] += at_slot_width(slot, tenant);
+			layout->offer[slot->cell] += at_slot_width(slot, tenant->allowed);
 	}
 	at_site_around(layout, tenant, tenant->had);
 	take(layout, tenant, limit);
@@ -105,7 +105,7 @@ static bool had_enough(const struct at_layout *layout, const struct at_tenant *t
 	unsigned int total = 0;
 
 	at_for_each_bit(i, tenant->had)
-		total += at_slot_width(&layout->slots[i], tenant);
+		total += at_slot_width(&layout->slots[i], tenant->allowed);
 	return total >= tenant->size - AT_EPSILON;
 }
 
@@ -162,7 +162,7 @@ static struct at_tenant *next_to_move(const struct at_layout *layout,
 		at_for_each_slot(slot, layout, &layout->cells[layout->site.cells[i]]) {
 			struct at_tenant *other = slot->owner;
 
-			if (!other || other == tenant || !at_slot_width(slot, tenant) ||
+			if (!other || other == tenant || !at_slot_width(slot, tenant->allowed) ||
 			    !can_be_moved(layout, slot, tenant))
 				continue;
 			if (at_tenant_is_scattered(layout, other))

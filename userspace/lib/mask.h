@@ -11,7 +11,7 @@ struct at_topology;
 
 /* Runs the next statement with the int @bit set to each member of @set, in ascending order. */
 #define at_for_each_bit(bit, set) \
-	for (int bit = hwloc_bitmap_first(set); (bit) >= 0; (bit) = hwloc_bitmap_next(set, bit))
+	for (int(bit) = hwloc_bitmap_first(set); (bit) >= 0; (bit) = hwloc_bitmap_next(set, bit))
 
 /* An empty set, and a copy of @mask. Never NULL; release them with hwloc_bitmap_free(). */
 hwloc_bitmap_t at_mask_new(void);

@@ -1,16 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Overlapping masks: for busy tenants that found too few slots, and for the light ones. */
-#include <math.h>
-
+/* Overlapping masks, for busy tenants that found too few slots. */
 #include "layout.h"
-
-/* In load per CPU: what keeps a light tenant whose cpuset allows it inside the commons. */
-#define OUTSIDE_COMMONS 1.0
-
-static double pressure(const struct at_slot *slot)
-{
-	return slot->load / slot->width;
-}
 
 static struct at_slot *quietest_in_site(struct at_layout *layout, const struct at_tenant *tenant)
 {
@@ -18,8 +8,10 @@ static struct at_slot *quietest_in_site(struct at_layout *layout, const struct a
 
 	for (unsigned int i = 0; i < layout->site.span.nr_cells; i++)
 		at_for_each_slot(slot, layout, &layout->cells[layout->site.cells[i]])
-			if ((!best || pressure(slot) < pressure(best) - AT_EPSILON) &&
-			    !at_slot_in(layout, slot, tenant->has) && at_slot_width(slot, tenant))
+			if ((!best ||
+			     at_slot_pressure(slot) < at_slot_pressure(best) - AT_EPSILON) &&
+			    !at_slot_in(layout, slot, tenant->has) &&
+			    at_slot_width(slot, tenant->allowed))
 				best = slot;
 	return best;
 }
@@ -100,64 +92,4 @@ void at_layout_overlap(struct at_layout *layout)
 		if (hwloc_bitmap_intersects(tenant->has, tenant->had) && owns_none(layout, tenant))
 			reconsider(layout, tenant, scratch);
 	hwloc_bitmap_free(scratch);
-}
-
-/* Whether the commons can bear the light tenants. If not, they go wherever the load is least. */
-static bool commons_suffices(const struct at_layout *layout)
-{
-	return layout->commons.nr_cpus && layout->commons.nr_cpus >= layout->commons.load;
-}
-
-static double seat_cost(const struct at_layout *layout, const struct at_slot *slot,
-			const struct at_tenant *tenant)
-{
-	double cost = (slot->load + tenant->load) / slot->width;
-
-	if (slot->owner != &layout->commons && commons_suffices(layout))
-		return tenant->allowed ? cost + OUTSIDE_COMMONS : INFINITY;
-	if (slot->owner != &layout->commons)
-		return cost;
-	/* The commons has no more slots than tenants, so none need share while one stands empty. */
-	return slot->nr_tenants || tenant->allowed ? cost : -1;
-}
-
-static void seat(struct at_layout *layout, struct at_tenant *tenant)
-{
-	struct at_slot *best = NULL;
-	double best_cost = INFINITY;
-
-	if (tenant->nr_cpus) {
-		best = &layout->slots[hwloc_bitmap_first(tenant->has)];
-		at_slot_leave(layout, best, tenant);
-		best_cost = seat_cost(layout, best, tenant) - AT_WORTHWHILE;
-		/* Without a commons to go to, it stays until its slot is overloaded. */
-		if (!commons_suffices(layout) && best_cost <= 1)
-			best_cost = -INFINITY;
-	}
-	for (struct at_slot *slot = layout->slots; slot < layout->slots + layout->nr_slots;
-	     slot++) {
-		double cost = seat_cost(layout, slot, tenant);
-
-		if (cost < best_cost - AT_EPSILON && at_slot_width(slot, tenant)) {
-			best = slot;
-			best_cost = cost;
-		}
-	}
-	if (best)
-		at_slot_join(layout, best, tenant);
-}
-
-void at_layout_seat_light(struct at_layout *layout)
-{
-	struct at_tenant *const first = layout->light, *const end = first + layout->nr_light;
-
-	/* From here on the slots of the commons count the light tenants themselves. */
-	at_for_each_bit(i, layout->commons.has) {
-		layout->slots[i].load = 0;
-		layout->slots[i].nr_tenants = 0;
-	}
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		share_again(layout, tenant);
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		seat(layout, tenant);
 }
