@@ -24,7 +24,7 @@ $(BUILD)/san/linked.a: $(BUILD)/san/tests/bench/analysis.o $(BUILD)/san/tests/be
 bench: ## compare with stock and cpusets in QEMU; choose with ROWS=, ARMS=, REPEATS=, KERNEL=
 	@tests/packages.sh build vm $(BENCH_PACKAGES)
 	@$(SUBMAKE) $(PROGRAMS) $(BENCH_TOOLS) $(BUILD)/bench/cache.so
-	@tests/bench/emulated.sh $(BUILD)
+	@JOBS=$(JOBS) tests/bench/emulated.sh $(BUILD)
 
 bench-metal: ## the same on THIS machine's kernel, as root, with throughput and p99 latency
 	@tests/packages.sh build $(BENCH_PACKAGES)

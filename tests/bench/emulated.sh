@@ -1,6 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: [ROWS=...] [ARMS=...] [REPEATS=N] [TUNABLES=...] [KERNEL=6.12] emulated.sh BUILD
+# Usage: [ROWS=...] [ARMS=...] [REPEATS=N] [TUNABLES=...] [KERNEL=6.12] [JOBS=N]
+#        emulated.sh BUILD-DIRECTORY
 # `make bench`: runs the benchmark in QEMU guests, under the cache model. See docs/benchmark.md.
 set -euo pipefail
 shopt -s inherit_errexit
@@ -14,12 +15,13 @@ TURN_INSTRUCTIONS=2000
 ICOUNT_SHIFT=2 # an instruction, on whichever CPU, takes 2^shift ns
 ROWS_PER_BOOT=5
 
-build=$(realpath "$1")
+build=$(realpath "$1") jobs=${JOBS:-1}
 out=$build/bench/emulated
 PATH=$build:$build/bench/bin:$PATH:/usr/sbin
 
 # Time counts instructions, so neither the host's load nor the model's cost affects the guest.
-# Page-table isolation, which this CPU model would get, is slow to emulate.
+# Page-table isolation, which this CPU model would get, is slow to emulate. QEMU 7.2's cmpxchg16b
+# corrupts the flags if a turn begins just before it and ends just after.
 # boot DIR REPEAT ROW...
 boot() {
 	local dir=$1 repeat=$2 program options=()
@@ -30,7 +32,7 @@ boot() {
 	done
 	mkdir -p "$dir"
 	"$here/../vm/run.sh" --kernel "${KERNEL:-6.12}" --machine llc4 --accel tcg,thread=single \
-		--qemu "-icount shift=$ICOUNT_SHIFT,sleep=off" \
+		--qemu "-cpu Nehalem,-cx16 -icount shift=$ICOUNT_SHIFT,sleep=off" \
 		--qemu "-plugin $build/bench/cache.so,out=$dir/model.json,threads=2,cores=2,l2=$L2_KIB,l3=$L3_KIB,turn=$TURN_INSTRUCTIONS" \
 		--append "mitigations=off l2_kib=$L2_KIB l3_kib=$L3_KIB repeat=$repeat" \
 		--append "rows=$(tr ' ' , <<<"$*") arms=${ARMS// /,}" \
@@ -57,17 +59,41 @@ add_model() {
 			modelled_llc_mpki: ($counts.llc_misses * 1000 / $counts.instructions)}'
 }
 
+# run_boot DIR REPEAT ROW...
+run_boot() {
+	boot "$@"
+	check_model "$1"
+	analyse_runs "$1" | add_model "$1" >"$1/runs.json"
+}
+
+stop_boots() {
+	local job
+	for job in $(jobs -p); do
+		kill -- "-$job" 2>/dev/null || true
+	done
+}
+
+# Guests keep their own time, so several can run at once. Each gets a process group to be ended by.
 check_choices
 read -ra rows <<<"$ROWS"
 rm -rf "$out"
+trap stop_boots EXIT
+results=() boots=()
 for ((repeat = 1; repeat <= REPEATS; repeat++)); do
 	for ((first = 0; first < ${#rows[@]}; first += ROWS_PER_BOOT)); do
+		((${#boots[@]} < jobs)) || wait "${boots[-jobs]}"
 		dir=$out/boot-$repeat-${rows[first]}
-		boot "$dir" "$repeat" "${rows[@]:first:ROWS_PER_BOOT}"
-		check_model "$dir"
-		analyse_runs "$dir" | add_model "$dir" >>"$out/runs.json"
+		results+=("$dir/runs.json")
+		set -m
+		run_boot "$dir" "$repeat" "${rows[@]:first:ROWS_PER_BOOT}" </dev/null &
+		boots+=($!)
+		set +m
 	done
 done
+for pid in "${boots[@]}"; do
+	wait "$pid"
+done
+cat "${results[@]}" >"$out/runs.json"
 
 report "$(jq -n --arg kernel "$(cat "$dir/kernel")" \
 	--arg qemu "$(qemu-system-x86_64 --version | head -n 1)" --slurpfile probe "$dir/probe.json" "{
