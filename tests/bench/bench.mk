@@ -5,7 +5,7 @@ BENCH_PACKAGES := libtraceevent-dev hwloc-nox iproute2 jq nginx-light redis-serv
 	rt-tests sysbench wrk
 BENCH_TOOLS := $(addprefix $(BUILD)/bench/bin/,analyse probe record tenant)
 
-.PHONY: bench bench-metal
+.PHONY: bench bench-metal test-bench-metal
 
 $(BUILD)/bench/bin/analyse: $(call objects,tests/bench/analysis.c tests/bench/ftrace.c)
 $(BUILD)/bench/bin/analyse: BENCH_LDLIBS := -ltraceevent
@@ -30,3 +30,9 @@ bench-metal: ## the same on THIS machine's kernel, as root, with throughput and 
 	@tests/packages.sh build $(BENCH_PACKAGES)
 	@$(SUBMAKE) $(PROGRAMS) $(BENCH_TOOLS)
 	@tests/bench/metal.sh $(BUILD)
+
+test-bench-metal: ## try bench-metal inside a guest; not part of `make test`
+	@tests/packages.sh build vm $(BENCH_PACKAGES)
+	@$(SUBMAKE) $(PROGRAMS) $(BENCH_TOOLS)
+	@tests/guest/run.sh 6.12 tests/bench/test_metal.sh $(BUILD)/bench/test-metal/metal.tap
+	@tests/tally.sh $(BUILD)/bench/test-metal

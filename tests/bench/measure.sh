@@ -139,10 +139,11 @@ confine() {
 	done <masks
 }
 
+# The module's notifications reach only the network namespace that our caller is in.
 trace_window() {
 	local tenant event
 	# shellcheck disable=SC2086
-	record $TRACE $TENANTS $WARM_UP_MS "$(row_window_ms "$row")" $tenants
+	nsenter -t $PPID -n record $TRACE $TENANTS $WARM_UP_MS "$(row_window_ms "$row")" $tenants
 	for tenant in $tenants; do
 		sed "s/^/$tenant /" "$TENANTS/$tenant/cgroup.threads"
 	done >tasks

@@ -16,6 +16,7 @@
 #include "model.h"
 
 #define HUGE_PAGE (2 << 20)
+#define TRIES 5
 
 struct pattern {
 	const char *name;
@@ -98,8 +99,8 @@ static void run_all(size_t l2, size_t l3)
 	};
 	char *memory = allocate(l3 * 2);
 
-	for (size_t i = 0; i < ARRAY_SIZE(patterns); i++)
-		run(&patterns[i], memory);
+	for (size_t i = 0; i < TRIES * ARRAY_SIZE(patterns); i++)
+		run(&patterns[i % ARRAY_SIZE(patterns)], memory);
 	free(memory);
 }
 

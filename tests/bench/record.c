@@ -9,30 +9,29 @@
 #include <fcntl.h>
 #include <glob.h>
 #include <inttypes.h>
+#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "clock.h"
-#include "lib/client.h"
+#include "lib/events.h"
 #include "lib/mask.h"
 #include "lib/sysfs.h"
 #include "model.h"
 
 /* Before the window, so that the modelled caches are full and the state of every task is known. */
 #define LEAD_IN_NS (150 * NS_PER_MS)
-#define POLL_NS (50 * NS_PER_MS)
 
 struct tenant {
 	const char *name;
 	uint64_t id;
-	hwloc_bitmap_t mask;
+	bool has_mask;
 };
 
 struct watch {
-	struct at_client *client; /* NULL in the arms without the module */
+	struct at_events *events;
 	struct tenant *tenants;
 	size_t count;
 	FILE *log;
@@ -64,42 +63,52 @@ static void set(const char *directory, const char *file, const char *value)
 		errx(AT_EXIT_FAILED, "%s: %s", path, strerror(-ret));
 }
 
-static void log_mask(const struct watch *watch, struct tenant *tenant, hwloc_const_bitmap_t cpus)
+static void log_mask(const struct watch *watch, const struct tenant *tenant,
+		     hwloc_const_bitmap_t cpus)
 {
 	char *list = at_mask_format(cpus);
 
-	hwloc_bitmap_copy(tenant->mask, cpus);
 	fprintf(watch->log, "%" PRId64 " %s %s\n", clock_ns(CLOCK_MONOTONIC), tenant->name, list);
 	free(list);
 }
 
-static void log_changes(const struct watch *watch)
+static void on_notice(const struct at_notice *notice, void *data)
 {
-	struct at_entries entries;
-	struct at_error error;
+	const struct watch *watch = data;
 
-	if (!watch->client)
-		return;
-	if (at_client_dump(watch->client, AT_WITHOUT_STATS, &entries, &error))
-		errx(AT_EXIT_FAILED, "%s", error.message);
+	if (notice->kind != AT_NOTICE_ENTRY)
+		errx(AT_EXIT_FAILED, "lost track of the module's masks");
 	for (size_t i = 0; i < watch->count; i++) {
 		struct tenant *tenant = &watch->tenants[i];
-		const struct at_entry *entry = at_entries_find(&entries, tenant->id);
 
-		if (!entry)
-			errx(AT_EXIT_FAILED, "the agent gave %s no mask", tenant->name);
-		if (!hwloc_bitmap_isequal(entry->cpus, tenant->mask))
-			log_mask(watch, tenant, entry->cpus);
+		if (tenant->id != notice->entry.id)
+			continue;
+		if (notice->event != AT_EVENT_SET)
+			errx(AT_EXIT_FAILED, "%s lost its mask", tenant->name);
+		tenant->has_mask = true;
+		log_mask(watch, tenant, notice->entry.cpus);
 	}
-	at_entries_free(&entries);
 }
 
-static void watch_until(const struct watch *watch, int64_t end)
+/* Polling the table instead would take a sixth of an emulated CPU from the arms with the module. */
+static void watch_until(struct watch *watch, int64_t end)
 {
-	for (int64_t now; (now = clock_ns(CLOCK_MONOTONIC)) < end;) {
-		log_changes(watch);
-		sleep_until(MIN(end, now + POLL_NS));
-	}
+	struct pollfd notices = { .fd = at_events_fd(watch->events), .events = POLLIN };
+	struct at_error error;
+
+	for (int64_t now; (now = clock_ns(CLOCK_MONOTONIC)) < end;)
+		if (poll(&notices, 1, (end - now) / NS_PER_MS + 1) > 0 &&
+		    at_events_read(watch->events, on_notice, watch, &error))
+			errx(AT_EXIT_FAILED, "%s", error.message);
+}
+
+static void require_masks(const struct watch *watch)
+{
+	if (access(AT_SYSFS_DIR, F_OK))
+		return;
+	for (size_t i = 0; i < watch->count; i++)
+		if (!watch->tenants[i].has_mask)
+			errx(AT_EXIT_FAILED, "the agent gave %s no mask", watch->tenants[i].name);
 }
 
 static void watch_open(struct watch *watch, const char *cgroup, char **names, size_t count)
@@ -107,7 +116,10 @@ static void watch_open(struct watch *watch, const char *cgroup, char **names, si
 	struct at_error error;
 
 	*watch = (struct watch){ .count = count, .log = open_or_die("masks", "ae") };
-	if (!access(AT_SYSFS_DIR, F_OK) && at_client_open(&watch->client, &error))
+	if (!at_events_reach_us())
+		errx(AT_EXIT_FAILED,
+		     "mask changes are announced in the initial network namespace only");
+	if (at_events_open(&watch->events, &error))
 		errx(AT_EXIT_FAILED, "%s", error.message);
 	watch->tenants = at_calloc(count, sizeof(*watch->tenants));
 	for (size_t i = 0; i < count; i++) {
@@ -117,11 +129,11 @@ static void watch_open(struct watch *watch, const char *cgroup, char **names, si
 		snprintf(path, sizeof(path), "%s/%s", cgroup, names[i]);
 		if (stat(path, &status))
 			err(AT_EXIT_FAILED, "%s", path);
-		watch->tenants[i] = (struct tenant){ names[i], status.st_ino, at_mask_new() };
+		watch->tenants[i] = (struct tenant){ names[i], status.st_ino, false };
 	}
 }
 
-static void measure(const struct watch *watch, int64_t length)
+static void measure(struct watch *watch, int64_t length)
 {
 	int64_t began, ended;
 	FILE *window;
@@ -203,7 +215,8 @@ int main(int argc, char **argv)
 
 	warm = clock_ns(CLOCK_MONOTONIC) + strtol(argv[3], NULL, 10) * NS_PER_MS;
 	set(cgroup, "cgroup.freeze", "0");
-	sleep_until(warm);
+	watch_until(&watch, warm);
+	require_masks(&watch);
 	set(instance, "tracing_on", "1");
 	measure(&watch, strtol(argv[4], NULL, 10) * NS_PER_MS);
 	stop_tenants(cgroup);
