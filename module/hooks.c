@@ -193,7 +193,8 @@ static void pull_back(const struct rq *rq, struct task_struct *p)
 	if (!at_assume(rq == at_cpu_rq(cpu) && at_read_uint(rq, AT_RQ_CPU) == cpu,
 		       "task_tick_fair was called with another CPU's runqueue"))
 		return;
-	entry = at_lookup(p);
+	/* Under proxy execution @p may be blocked, and only lend its turn to the running task. */
+	entry = p == at_rq_curr(rq) ? at_lookup(p) : NULL;
 	if (!entry)
 		return;
 

@@ -135,7 +135,7 @@ int __init at_machine_init(void)
 {
 	BUILD_BUG_ON(sizeof(struct cpumask) * BITS_PER_BYTE > AT_MAX_CPUS);
 
-	cpumask_and(&housekeeping, housekeeping_cpumask(HK_TYPE_DOMAIN),
+	cpumask_and(&housekeeping, housekeeping_cpumask(AT_HK_TYPE_ISOLCPUS),
 		    housekeeping_cpumask(HK_TYPE_TICK));
 	at_machine.nr_cpus = nr_cpu_ids;
 	at_machine.active = cpumask_bits(cpu_active_mask);

@@ -110,10 +110,13 @@ static int run_in_stopper(void *data)
 	return 0;
 }
 
-/* Preemption is off, so a CPU that is going down either refuses the work or still runs it. */
+/* Preemption is off, so an active CPU's stopper cannot be parked before it has run the work. */
 static void wake_stopper(struct mover *mover)
 {
-	if (!static_call(at_stop_one_cpu_nowait)(mover->cpu, run_in_stopper, mover, &mover->stop))
+	if (cpu_active(mover->cpu))
+		static_call(at_stop_one_cpu_nowait)(mover->cpu, run_in_stopper, mover,
+						    &mover->stop);
+	else
 		release(mover);
 }
 

@@ -21,6 +21,13 @@
 #define AT_WF_SYNC 0x10
 #define AT_WF_CURRENT_CPU 0x40
 
+/* What isolcpus leaves. In newer kernels HK_TYPE_DOMAIN follows cpuset partitions as well. */
+#ifdef AT_HAVE_DOMAIN_BOOT
+#define AT_HK_TYPE_ISOLCPUS HK_TYPE_DOMAIN_BOOT
+#else
+#define AT_HK_TYPE_ISOLCPUS HK_TYPE_DOMAIN
+#endif
+
 enum at_field {
 	AT_RQ_CPU,
 	AT_RQ_NR_RUNNING,

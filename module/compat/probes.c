@@ -5,12 +5,22 @@
 
 /* The youngest interfaces that the module uses without a fallback. */
 #include <linux/bitmap.h>
+#include <linux/livepatch.h>
 #include <linux/sched/isolation.h>
 
 static __maybe_unused unsigned long probe(void)
 {
 	return find_next_bit_wrap(cpumask_bits(housekeeping_cpumask(HK_TYPE_DOMAIN)), 1, 0);
 }
+
+/* A livepatch core without this member has other rules for which patch replaces which. */
+static_assert(sizeof_field(struct klp_patch, replace));
+
+#elif defined(PROBE_DOMAIN_BOOT)
+
+#include <linux/sched/isolation.h>
+
+static_assert(HK_TYPE_DOMAIN_BOOT != HK_TYPE_DOMAIN);
 
 #elif defined(PROBE_KALLSYMS_MODULE_ARGUMENT)
 
