@@ -15,3 +15,8 @@ run-guest: $(foreach guest,$(GUESTS),$(addprefix run-guest-$(guest)@,$(KERNELS))
 run-guest-%: $(PROGRAMS) $(GUEST_TOOLS)
 	@tests/guest/run.sh $(lastword $(subst @, ,$*)) tests/guest/test_$(firstword $(subst @, ,$*)).sh \
 		$(RESULTS)/guest-$*.tap
+
+.PHONY: test-flavours
+test-flavours: ## the placement test on the cloud and RT flavours of both kernels
+	@$(MAKE) --no-print-directory test-guest GUESTS=placement \
+		KERNELS="$(foreach flavour,cloud rt,$(addsuffix -$(flavour),$(KERNELS)))"

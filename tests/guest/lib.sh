@@ -110,6 +110,72 @@ share() {
 		END { if (total) printf "%.3f\n", inside / total }' "$1"
 }
 
+# start CGROUP LOAD-OPTION...: runs load there in the background, reporting to /tmp/CGROUP.
+start() {
+	local cgroup="$1"
+	shift
+	mkdir -p "$CG/$cgroup" "$(dirname "/tmp/$cgroup")"
+	in_cgroup "$cgroup" load "$@" >"/tmp/$cgroup" &
+}
+
+# signal SIGNAL CGROUP...: sends it to every process there.
+signal() {
+	local name="$1" cgroup pid
+	shift
+	for cgroup; do
+		while read -r pid; do
+			kill -s "$name" "$pid"
+		done <"$CG/$cgroup/cgroup.procs"
+	done
+}
+
+# running CGROUP THREADS: waits until the loads there have that many threads, their main ones too.
+running() {
+	wait_for 30 awk -v want="$2" 'END { exit NR < want }' "$CG/$1/cgroup.threads"
+}
+
+# sample CGROUP...: lets the loads there settle, has them report on one second, and ends them.
+sample() {
+	local cgroup
+	sleep 0.7
+	signal USR1 "$@"
+	sleep 1
+	signal TERM "$@"
+	for cgroup; do
+		wait_for 30 grep -qx 'populated 0' "$CG/$cgroup/cgroup.events"
+	done
+}
+
+# occupy [-i] CPU...: keeps each CPU busy with a pinned task that has no mask.
+occupy() {
+	local cpu option=''
+	[ "$1" != -i ] || { option=$1 && shift; }
+	mkdir -p $CG/hogs
+	for cpu; do
+		in_cgroup hogs taskset -c "$cpu" load $option >/dev/null &
+	done
+	running hogs $((2 * $#))
+}
+
+# prefer CGROUP MASK: makes the cgroup if need be, and sets its mask.
+prefer() {
+	mkdir -p "$CG/$1"
+	atctl set "/$1" "$2" >/dev/null
+}
+
+# shown CGROUP FIELD: one field of the cgroup's entry, as atctl shows it.
+shown() {
+	atctl show --json "/$1" | tr -d ' \n' | sed -n "s/.*\"$2\":\"\?\([^,}\"]*\).*/\1/p"
+}
+
+# expect_steering [FIRST LAST]: a lightly loaded cgroup stays on those CPUs (2 and 3).
+expect_steering() {
+	prefer steered "${1:-2}-${2:-3}"
+	start steered -b 2000 -s 4000 -S 0 -w 0.3 -d 0.7
+	wait $!
+	expect "share of CPUs ${1:-2}-${2:-3}" "$(share /tmp/steered "${1:-2}" "${2:-3}")" '>=' 0.95
+}
+
 calc() {
 	awk "BEGIN { printf \"%.3f\\n\", $* }"
 }

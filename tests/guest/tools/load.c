@@ -4,7 +4,8 @@
  *
  * It runs for -d seconds or until SIGTERM; SIGUSR1, like the end of -w, discards what was counted
  * so far. Then it prints "NAME VALUE" lines: "cpus" (CPU time over wall time), "moves", "wakeups",
- * "affinity_changes", and "cpu N SECONDS" for each CPU that it used.
+ * "affinity_changes", "distance" (the mean difference of CPU numbers within a pair), and
+ * "cpu N SECONDS" for each CPU that it used.
  */
 #include <errno.h>
 #include <pthread.h>
@@ -51,7 +52,7 @@ static struct {
 	bool pairs, ephemeral;
 } options = { .threads = 1, .first_cpu = -1, .policy = SCHED_OTHER, .busy_ns = SLICE_NS };
 
-static atomic_long time_on[CPU_SETSIZE], moves, wakeups, affinity_changes;
+static atomic_long time_on[CPU_SETSIZE], moves, wakeups, distance, affinity_changes;
 static pthread_barrier_t all_stacked;
 static cpu_set_t affinity;
 
@@ -114,11 +115,12 @@ static void spin_in_new_thread(struct worker *worker)
 
 static void rest(struct worker *worker)
 {
-	char token = 0;
+	unsigned char token = worker->last_cpu;
 
 	if (options.pairs) {
 		check(write(worker->out, &token, 1) == 1 && read(worker->in, &token, 1) == 1,
 		      "pipe");
+		distance += abs(sched_getcpu() - token);
 	} else {
 		/* Half to one and a half times the mean, so that threads do not fall into step. */
 		struct timespec pause =
@@ -202,6 +204,7 @@ static int64_t reset(void)
 		time_on[cpu] = 0;
 	moves = 0;
 	wakeups = 0;
+	distance = 0;
 	return now(CLOCK_MONOTONIC);
 }
 
@@ -220,6 +223,8 @@ static void report(int64_t since)
 	}
 	printf("cpus %.3f\nmoves %ld\nwakeups %ld\naffinity_changes %ld\n", total / wall, moves + 0,
 	       wakeups + 0, affinity_changes + 0);
+	if (options.pairs && wakeups)
+		printf("distance %.3f\n", (double)distance / wakeups);
 }
 
 static bool parse_option(int option)

@@ -1,0 +1,74 @@
+#!/bin/sh
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# CPUs that are late, leave, or are set apart. CPUs 8-15 are offline when the module loads.
+# vm: --machine llc4 --append maxcpus=8 --append isolcpus=6 --append nohz_full=7
+# shellcheck source=tests/guest/lib.sh
+. /lib.sh
+
+CPUS=/sys/devices/system/cpu
+
+set_online() {
+	state=$1
+	shift
+	for cpu; do
+		echo "$state" >"$CPUS/cpu$cpu/online"
+	done
+}
+
+isolated_cpus_are_cut_from_the_mask() {
+	prefer part 5-7
+	in_cgroup part taskset -c 0-7 load -b 2000 -s 2000 -S 0 -w 0.5 -d 1 >/tmp/part
+	expect "time on the one ordinary CPU" "$(share /tmp/part 5)" '>=' 0.95
+}
+
+nothing_is_steered_onto_isolated_cpus() {
+	prefer apart 6
+	in_cgroup apart taskset -c 0-6 load -t 8 -b 2000 -s 500 -S 0-5 -w 0.5 -d 1 >/tmp/apart
+	expect "time there with it as the mask" "$(share /tmp/apart 6)" == 0
+	prefer apart 4-5
+	in_cgroup apart taskset -c 0-6 load -t 8 -b 2000 -s 500 -S 0-5 -w 0.5 -d 1 >/tmp/apart
+	expect "time there as spill" "$(share /tmp/apart 6)" == 0
+}
+
+late_cpus_count_once_online() {
+	prefer late 8-9
+	in_cgroup late taskset -c 0-5,8-15 load -t 2 -w 0.5 -d 0.5 >/tmp/late
+	expect "CPUs while the mask is offline" "$(figure /tmp/late cpus)" '>=' 1.8
+	set_online 1 8 9 10 11
+	expect_steering 8 9
+}
+
+whole_mask_leaves_and_returns_under_load() {
+	set_online 1 8 9 10 11
+	prefer plugged 8-11
+	start plugged -t 2
+	prefer bursty 8-11
+	start bursty -t 6 -b 500 -s 4000
+	for _ in 1 2; do
+		set_online 0 8 9 10 11
+		set_online 1 8 9 10 11
+	done
+	signal KILL bursty
+
+	set_online 0 8 9 10 11
+	set_online 1 8 9 10 11
+	sample plugged
+	expect "time inside the mask once it is back" "$(share /tmp/plugged 8 11)" '>=' 0.95
+	expect CPUs "$(figure /tmp/plugged cpus)" '>=' 1.8
+	state_is steering
+}
+
+smt_gaps_are_skipped() {
+	echo off >$CPUS/smt/control
+	prefer gaps 2-5
+	start gaps -t 2 -S 0 -w 0.7 -d 1
+	wait
+	echo on >$CPUS/smt/control
+	expect "time inside the mask" "$(share /tmp/gaps 2 5)" '>=' 0.95
+	expect CPUs "$(figure /tmp/gaps cpus)" '>=' 1.8
+}
+
+load_module
+run_cases isolated_cpus_are_cut_from_the_mask nothing_is_steered_onto_isolated_cpus \
+	late_cpus_count_once_online whole_mask_leaves_and_returns_under_load smt_gaps_are_skipped

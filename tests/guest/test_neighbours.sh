@@ -1,0 +1,164 @@
+#!/bin/sh
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# Loading and unloading, faults, and others who want the same functions.
+# vm: --machine smp4
+# shellcheck source=tests/guest/lib.sh
+. /lib.sh
+
+TRACING=/sys/kernel/tracing
+HOOKED='select_task_rq_fair can_migrate_task task_tick_fair'
+
+after_case() {
+	[ ! -d /sys/module/stall ] || rmmod stall
+	[ ! -d /sys/module/rival ] || unload_patch rival
+	[ ! -d /sys/module/affinity_tailor ] || unload_module
+	dmesg -c >/dev/null
+}
+
+expect_nothing_left() {
+	for path in $SYSFS $PATCH /sys/module/affinity_tailor; do
+		[ ! -e "$path" ] || fail "$path is left"
+	done
+	refused '*' nlcheck count
+}
+
+# load_refused PATTERN [MODULE]
+load_refused() {
+	refused '*' insmod "${2:-/affinity_tailor.ko}"
+	expect_text "kernel log" "$(dmesg -c)" "*affinity_tailor: $1"
+	expect_nothing_left
+}
+
+expect_no_steering() {
+	prefer unsteered 3
+	start unsteered -b 2000 -s 4000 -S 1 -d 0.5
+	wait $!
+	expect "placements by the module" \
+		$(($(shown unsteered preferred) + $(shown unsteered spills) + $(shown unsteered pullbacks))) == 0
+}
+
+start_tracers() {
+	for function in $HOOKED; do
+		echo "$function" >>$TRACING/set_ftrace_filter
+		echo "p:at/$function $function" >>$TRACING/kprobe_events
+	done
+	echo function_graph >$TRACING/current_tracer
+	echo 1 >$TRACING/events/at/enable
+}
+
+expect_tracing_and_steering() {
+	: >$TRACING/trace
+	expect_steering
+	echo 0 >$TRACING/tracing_on
+	grep -q 'select_task_rq_fair()' $TRACING/trace || fail "function_graph saw nothing"
+	grep -q 'select_task_rq_fair: ' $TRACING/trace || fail "the kprobe saw nothing"
+	echo 1 >$TRACING/tracing_on
+	state_is steering
+}
+
+stop_tracers() {
+	echo 0 >$TRACING/events/at/enable
+	echo nop >$TRACING/current_tracer
+	: >$TRACING/kprobe_events
+	: >$TRACING/set_ftrace_filter
+}
+
+tracers_before_and_after() {
+	start_tracers
+	load_module
+	expect_tracing_and_steering
+	stop_tracers
+	expect_steering
+	start_tracers
+	expect_tracing_and_steering
+	unload_module
+	stop_tracers
+}
+
+load_rival() {
+	insmod /rival.ko "$@"
+	wait_for 60 grep -qx 0 /sys/kernel/livepatch/rival/transition
+}
+
+earlier_livepatch_is_not_stacked_on() {
+	load_rival function=need_active_balance
+	load_refused 'livepatch rival already replaces need_active_balance*'
+}
+
+later_livepatches_end_the_claim_to_steer() {
+	load_module
+	load_rival function=need_active_balance
+	expect_text state "$(cat $SYSFS/state)" 'paused: livepatch rival also replaces need_active*'
+	expect_no_steering
+	unload_patch rival
+	wait_for 10 state_is steering
+	expect_steering
+
+	load_rival function=version_proc_show cumulative=1
+	expect_text state "$(cat $SYSFS/state)" 'stopped: *cumulative*'
+	expect_no_steering
+	atctl unload >/dev/null
+	expect_nothing_left
+}
+
+ftrace_is_needed_and_kept() {
+	echo 0 >/proc/sys/kernel/ftrace_enabled
+	load_refused '*kernel.ftrace_enabled=1*'
+	echo 1 >/proc/sys/kernel/ftrace_enabled
+	load_module
+	refused '*' sh -c 'echo 0 >/proc/sys/kernel/ftrace_enabled'
+	expect_steering
+}
+
+# misspelt OLD NEW: a copy of the module that asks for a name which the kernel does not have.
+misspelt() {
+	tr '\0\n' '\n\0' </affinity_tailor.ko | sed "s/^$1\$/$2/" | tr '\0\n' '\n\0' >/tmp/misspelt.ko
+	echo /tmp/misspelt.ko
+}
+
+unfamiliar_kernel_is_refused() {
+	load_refused '*no symbol named can_migrate_tusk*' "$(misspelt can_migrate_task can_migrate_tusk)"
+	load_refused '*no symbol named runqueuez*' "$(misspelt runqueues runqueuez)"
+	load_refused 'struct lb_env has no member src_cpv*' "$(misspelt src_cpu src_cpv)"
+}
+
+failed_assumption_stops_steering() {
+	load_module
+	insmod /skew.ko offsets="0x$(awk '$3 == "at_offsets" { print $1 }' /proc/kallsyms)"
+	start crowd -t 8 -b 3000 -s 1000 -S 0
+	wait_for 30 state_is 'stopped: struct lb_env disagrees*'
+	signal KILL crowd
+	echo 1 >$SYSFS/enabled
+	expect_no_steering
+	state_is 'stopped: *'
+	expect "messages" "$(dmesg | grep -c 'affinity_tailor: stopped')" == 1
+}
+
+stalled_transition_times_out() {
+	load_module
+	insmod /stall.ko
+	refused '*stubborn*' atctl unload --timeout 2
+	expect_text state "$(cat $SYSFS/state)" 'stopped: *'
+	rmmod stall
+	atctl unload >/dev/null
+	expect_nothing_left
+}
+
+# A transition on 6.12 patches thousands of call sites, each with a round of interrupts to every CPU.
+# Emulated CPUs answer promptly only while they spin in "pause" or sleep, so the storm has lulls.
+load_and_unload_in_a_fork_storm() {
+	start storm -t 4 -e -b 2000
+	in_cgroup storm sh -c 'while :; do /bin/usleep 20000; done' &
+	load_module
+	prefer storm 1-2
+	sleep 0.5
+	expect placements $(($(shown storm preferred) + $(shown storm spills))) '>=' 20
+	unload_module
+	expect_nothing_left
+}
+
+run_cases tracers_before_and_after earlier_livepatch_is_not_stacked_on \
+	later_livepatches_end_the_claim_to_steer ftrace_is_needed_and_kept \
+	unfamiliar_kernel_is_refused failed_assumption_stops_steering stalled_transition_times_out \
+	load_and_unload_in_a_fork_storm

@@ -1,0 +1,202 @@
+#!/bin/sh
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# Where tasks run. LLC n is CPUs 4n to 4n+3, and CPUs 2n and 2n+1 are siblings.
+# vm: --machine llc4
+# shellcheck source=tests/guest/lib.sh
+. /lib.sh
+
+after_case() {
+	echo 1 >$SYSFS/enabled
+	echo 4 >$SYSFS/pullback_interval_ms
+	echo 50 >$SYSFS/brief_waker_us
+}
+
+# Each load starts counting when its entry does, so that neither counts the program's start.
+run_four_light_cgroups() {
+	for llc in 0 1 2 3; do
+		start light$llc -t 3 -b 3000 -s 9000
+	done
+	for llc in 0 1 2 3; do
+		running light$llc 4
+	done
+	for llc in 0 1 2 3; do
+		prefer light$llc $((llc * 4))-$((llc * 4 + 3))
+		signal USR1 light$llc
+	done
+	sleep 4
+	signal TERM light0 light1 light2 light3
+	wait
+}
+
+light_cgroups_stay_on_their_llc() {
+	run_four_light_cgroups
+	for llc in 0 1 2 3; do
+		inside=$(share /tmp/light$llc $((llc * 4)) $((llc * 4 + 3)))
+		error=$(calc "$inside - $(shown light$llc residency)")
+		expect "time inside the mask" "$inside" '>=' 0.95
+		expect "error of atctl show" "${error#-}" '<=' 0.03
+		expect "preferred wakeups" "$(shown light$llc preferred)" '>=' 100
+		expect "affinity changes" "$(figure /tmp/light$llc affinity_changes)" == 0
+	done
+}
+
+disabled_leaves_it_to_stock_and_still_counts() {
+	echo 0 >$SYSFS/enabled
+	state_is disabled
+	run_four_light_cgroups
+	inside=0 counted=0
+	for llc in 0 1 2 3; do
+		expect "preferred wakeups" "$(shown light$llc preferred)" == 0
+		inside="$inside + $(share /tmp/light$llc $((llc * 4)) $((llc * 4 + 3))) / 4"
+		counted="$counted + $(shown light$llc residency) / 4"
+	done
+	error=$(calc "$inside - ($counted)")
+	expect "mean time inside the mask" "$(calc "$inside")" '<=' 0.7
+	expect "error of atctl show" "${error#-}" '<=' 0.03
+}
+
+stacked_burst_gets_the_machine() {
+	prefer burst 0-1
+	start burst -t 8 -S 0-1 -d 5
+	wait
+	expect CPUs "$(figure /tmp/burst cpus)" '>=' 7.2
+	expect "affinity changes" "$(figure /tmp/burst affinity_changes)" == 0
+}
+
+# The threads never sleep, so only pull-back can bring them.
+busy_threads_come_home() {
+	start away -t 4 -S 0-3
+	running away 5
+	prefer away 12-15
+	sample away
+	expect "time inside the mask" "$(share /tmp/away 12 15)" '>=' 0.98
+	expect CPUs "$(figure /tmp/away cpus)" '>=' 3.8
+	expect pull-backs "$(shown away pullbacks)" '>=' 1
+	expect "affinity changes" "$(figure /tmp/away affinity_changes)" == 0
+}
+
+forks_and_execs_start_at_home() {
+	echo 0 >$SYSFS/pullback_interval_ms
+	prefer forks 8-11
+	start forks -t 2 -e -b 1000 -d 1
+	wait
+	expect "new threads' time inside the mask" "$(share /tmp/forks 8 11)" '>=' 0.95
+
+	# The process joins the cgroup while it runs on CPU 0, then calls exec twice.
+	cpu=$(taskset -c 0 sh -c "echo 0 >$CG/forks/cgroup.procs
+		exec /bin/taskset -c 0-15 /bin/cut -d' ' -f39 /proc/self/stat")
+	expect "LLC after exec" $((cpu / 4)) == 2
+}
+
+whole_cores_before_siblings() {
+	prefer cores 4-11
+	start cores -t 4 -w 0.5 -d 1
+	wait
+	for cpu in 4 6 8 10; do
+		expect "share of core $((cpu / 2))" "$(share /tmp/cores $cpu $((cpu + 1)))" '>=' 0.2
+	done
+}
+
+sleepers_keep_their_cpu() {
+	prefer warm 4-11
+	start warm -t 2 -b 1000 -s 3000 -w 0.5 -d 1.5
+	wait
+	expect "moves per wakeup" "$(calc "$(figure /tmp/warm moves) / $(figure /tmp/warm wakeups)")" '<=' 0.1
+}
+
+sync_partners_share_an_llc() {
+	prefer pair 0-1,12-13
+	start pair -p -t 2 -b 200 -S 1-12 -w 0.5 -d 1
+	wait
+	expect "mean distance in CPU numbers" "$(figure /tmp/pair distance)" '<=' 3
+}
+
+brief_partners_share_a_cpu() {
+	echo 10000 >$SYSFS/brief_waker_us # emulation stretches what is brief
+	prefer brief 6
+	start brief -p -t 2 -b 200 -w 0.5 -d 1
+	wait
+	expect "time inside the mask" "$(share /tmp/brief 6)" '>=' 0.7 # apart, they would have 0.5
+}
+
+background_cpus_count_as_free() {
+	occupy -i 4 5
+	expect_steering 4 5
+}
+
+spill_stays_near_and_spares_neighbours() {
+	prefer spiller 4
+	prefer neighbour 5-6
+	occupy 4
+	start spiller -b 2000 -s 4000 -S 12 -w 1 -d 1.5
+	wait $!
+	expect "time on the free CPU of the LLC" "$(share /tmp/spiller 7)" '>=' 0.9
+	expect spills "$(shown spiller spills)" '>=' 20
+}
+
+# The squatters cannot go home, and nothing is idle within either cgroup's affinity.
+tenant_gets_its_cpus_back() {
+	prefer squatter 0
+	prefer tenant 8-9
+	occupy 0
+	in_cgroup squatter taskset -c 0,8-9,12-13 load -t 2 -S 8-9 >/tmp/squatter &
+	running squatter 3
+	in_cgroup tenant taskset -c 8-9,12-13 load -t 2 -S 12-13 >/tmp/tenant &
+	running tenant 3
+	sample squatter tenant
+	cat /tmp/squatter
+	expect "tenant's time inside its mask" "$(share /tmp/tenant 8 9)" '>=' 0.95
+	expect "squatter's CPUs" "$(figure /tmp/squatter cpus)" '>=' 1.9
+}
+
+# The tenant's spells are much shorter than a tick, so it has to reclaim its CPU as it wakes.
+sleeping_tenant_gets_its_cpu_back() {
+	prefer squatter 0
+	prefer tenant 8
+	occupy 0
+	start squatter -S 8
+	running squatter 2
+	start tenant -b 100 -s 20000 -w 0.3 -d 1
+	wait $!
+	expect "tenant's time inside its mask" "$(share /tmp/tenant 8)" '>=' 0.95
+}
+
+stopper_runs() {
+	cat /proc/[0-9]*/status 2>/dev/null | awk '
+		$1 == "Name:" { stopper = $2 ~ /^migration/ }
+		stopper && $1 == "voluntary_ctxt_switches:" { runs += $2 }
+		END { print runs }'
+}
+
+# Prints the stopper runs a second while four busy threads have CPUs 4-7 as their mask.
+run_packed() {
+	start packed -t 4 -w 1 -d 5
+	sleep 1
+	before=$(stopper_runs)
+	sleep 4
+	calc "($(stopper_runs) - $before) / 4"
+	wait
+}
+
+no_fight_with_the_balancer() {
+	echo 0 >/proc/sys/kernel/soft_watchdog # it runs in the stoppers too
+	prefer packed 4-7
+	echo 0 >$SYSFS/enabled
+	stock=$(run_packed)
+	echo 1 >$SYSFS/enabled
+	ours=$(run_packed)
+	echo 1 >/proc/sys/kernel/soft_watchdog
+
+	expect "time inside the mask" "$(share /tmp/packed 4 7)" '>=' 0.98
+	expect "stopper runs a second beyond stock's $stock" "$(calc "$ours - $stock")" '<=' 2
+	expect vetoes "$(shown packed vetoes)" '>=' 1
+}
+
+load_module
+run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_counts \
+	stacked_burst_gets_the_machine busy_threads_come_home forks_and_execs_start_at_home \
+	whole_cores_before_siblings sleepers_keep_their_cpu sync_partners_share_an_llc \
+	brief_partners_share_a_cpu background_cpus_count_as_free \
+	spill_stays_near_and_spares_neighbours tenant_gets_its_cpus_back \
+	sleeping_tenant_gets_its_cpu_back no_fight_with_the_balancer
