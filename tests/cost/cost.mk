@@ -1,0 +1,10 @@
+# SPDX-License-Identifier: GPL-2.0
+.PHONY: bench-cost
+bench-cost: deps ## instructions on the scheduler's paths, stock against ours
+	@$(SUBMAKE) $(addprefix bench-cost-,$(KERNELS))
+
+bench-cost-%: $(BUILD)/guest/pingpong $(BUILD)/guest/nlcheck
+	@tests/vm/run.sh --kernel $* --machine wide64 --append maxcpus=1 --timeout 1800 \
+		--accel tcg,thread=single --qemu '-icount shift=0,sleep=off' \
+		$(addprefix --program ,$^) tests/cost/guest.sh >$(BUILD)/cost-$*.txt; \
+	status=$$?; cat $(BUILD)/cost-$*.txt; exit $$status

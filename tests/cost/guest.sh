@@ -1,0 +1,101 @@
+#!/bin/sh
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# Runs under -icount, where the TSC counts instructions. "Stock" is the same boot before the module
+# is loaded. Fails if a ratio is past its target.
+# shellcheck source=tests/guest/lib.sh
+. /lib.sh
+set -e
+
+COST=/sys/module/cost/parameters
+MASK_CPU=2
+missed=0
+
+address_of() {
+	awk -v name="$1" '$3 == name { print "0x" $1; exit }' /proc/kallsyms
+}
+
+online_up_to() {
+	for cpu in $(seq 1 $(($1 - 1))); do
+		echo 1 >"/sys/devices/system/cpu/cpu$cpu/online"
+	done
+}
+
+# selection CGROUP: the cost of choosing a CPU for a task that sleeps there, seen from CPU 0.
+selection() {
+	mkdir -p "$CG/$1"
+	taskset -c $MASK_CPU sleep 100000 &
+	sleep 0.05
+	echo $! >"$CG/$1/cgroup.procs"
+	taskset -p ffffffffffffffff $! >/dev/null
+	taskset -c 0 sh -c "echo $! >$COST/measure"
+	kill $!
+	cat $COST/result
+}
+
+worst_selection() {
+	echo 1 >$COST/all_busy
+	selection masked
+	echo 0 >$COST/all_busy
+}
+
+cold_selection() {
+	address_of at_table >$COST/table
+	selection "$1"
+	echo 0 >$COST/table
+}
+
+# row NAME BASE OURS [TARGET]
+row() {
+	verdict=${4:+met}
+	if [ "$4" ] && awk "BEGIN { exit $3 / $2 <= $4 }"; then
+		verdict=MISSED
+		missed=1
+	fi
+	printf '%-52s %6d %6d %6s %6s %s\n' "$1" "$2" "$3" "$(calc "($3 / $2)")" "$4" "$verdict"
+}
+
+kernel_kb() {
+	awk '/^(Slab|Percpu):/ { sum += $2 } END { print sum }' /proc/meminfo
+}
+
+insmod /cost.ko select="$(address_of select_task_rq_fair)"
+mkdir -p $CG/masked $CG/plain
+online_up_to 4
+stock=$(selection plain)
+stock_pipe=$(in_cgroup plain pingpong)
+
+load_module
+nlcheck fill 9
+nlcheck set "$(stat -c %i $CG/masked)" 1 $MASK_CPU 3
+printf '%-52s %6s %6s %6s %6s\n' "$(uname -r), instructions" base ours ratio target
+masked=$(selection masked)
+row "selection with a mask, against stock" "$stock" "$masked" 1.5
+row "selection without a mask, against stock" "$stock" "$(selection plain)" 2.0
+row "selection six levels deep, against stock" "$stock" "$(selection masked/2/3/4/5/6)"
+row "pipe round trip with a mask, against stock" "$stock_pipe" "$(in_cgroup masked pingpong)" 1.03
+row "pipe round trip without, against stock" "$stock_pipe" "$(in_cgroup plain pingpong)" 1.03
+cold=$(cold_selection masked)
+row "first selection after a table change, against stock" "$stock" "$cold"
+row "the same, six levels deep" "$stock" "$(cold_selection masked/2/3/4/5/6)"
+
+seq 0 9998 | sed "s|^|$CG/check/|" | xargs mkdir -p
+before=$(kernel_kb)
+nlcheck fill 9999
+bytes=$((($(kernel_kb) - before) * 1024 / 9990))
+row "selection with 10,000 entries, against 10" "$masked" "$(selection masked)" 1.1
+row "the same, first after a table change" "$cold" "$(cold_selection masked)"
+
+# Here stock is the same call with steering off, less what the hook then adds.
+echo 0 >$SYSFS/enabled
+hook=$(($(selection masked) - stock))
+row "selection with steering off, against stock" "$stock" $((stock + hook))
+for cpus in 16 64; do
+	online_up_to $cpus
+	echo 0 >$SYSFS/enabled
+	base=$(($(worst_selection) - hook))
+	echo 1 >$SYSFS/enabled
+	row "selection with all $cpus CPUs busy, against stock" $base "$(worst_selection)"
+done
+echo "kernel memory per entry, with 64 possible CPUs: $bytes bytes"
+[ $missed = 0 ]
