@@ -1,0 +1,171 @@
+#!/bin/sh
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# Every kind of churn at once, while the module is loaded and unloaded. The kernel's checkers are
+# the judges: any report panics the guest.
+# vm: --machine numa2 --append nr_cpus=6 --append numa_balancing=enable --timeout 7200
+# vm: --append watchdog_thresh=60 --append rcupdate.rcu_cpu_stall_timeout=120
+# vm: --append sysctl.kernel.hung_task_timeout_secs=600 --append kmemleak=on
+# vm: --program unshare --program bpftool --file build/torture/bystander.o:/bystander.o
+# shellcheck source=tests/guest/lib.sh
+. /lib.sh
+
+FAILSLAB=/sys/kernel/debug/failslab
+TRACING=/sys/kernel/tracing
+
+# churn FUNCTION: repeats it, with a rising number, until /tmp/stop appears. Steps may fail.
+churn() {
+	(
+		set +e
+		round=0
+		until [ -e /tmp/stop ]; do
+			round=$((round + 1))
+			"$1" $round >/dev/null 2>&1
+			sleep 1
+		done
+		echo "# $1: $round rounds"
+	) &
+	churners="$churners $!"
+}
+
+# Only a task that asks for them gets allocation failures.
+failing() {
+	sh -c 'echo 1 >/proc/self/make-it-fail; exec "$@"' sh "$@"
+}
+
+set_mask() {
+	cgroup=$1
+	shift
+	nlcheck set "$(stat -c %i "$CG/$cgroup")" "$@"
+}
+
+hotplug() {
+	for state in 0 1; do
+		echo $state >/sys/devices/system/cpu/cpu$((4 + $1 % 2))/online
+		echo $state >/sys/devices/system/cpu/cpu$((1 + $1 % 3))/online
+		sleep 2
+	done
+}
+
+cpusets_and_quotas() {
+	echo "$(($1 % 3))-$((3 + $1 % 3))" >$CG/bursty/cpuset.cpus
+	echo "$((20000 + $1 % 5 * 40000)) 100000" >$CG/forks/cpu.max
+	echo $(($1 % 2)) >$CG/pairs/cpu.idle
+}
+
+cgroups() {
+	mkdir -p $CG/passing/child "/tmp/v1/$1"
+	set_mask passing $(($1 % 6))
+	echo "$wanderer" >$CG/passing/child/cgroup.procs
+	/bin/unshare -UrCn nlcheck count
+	echo "$wanderer" >$CG/wanderer/cgroup.procs
+	rmdir $CG/passing/child $CG/passing "/tmp/v1/$1"
+}
+
+requests() {
+	failing nlfuzz "$1" 40
+}
+
+tracers() {
+	echo 'p:at/select select_task_rq_fair' >$TRACING/kprobe_events
+	echo 1 >$TRACING/events/at/enable
+	echo function_graph >$TRACING/current_tracer
+	sleep 5
+	echo nop >$TRACING/current_tracer
+	echo 0 >$TRACING/events/at/enable
+	: >$TRACING/kprobe_events
+	sleep 15
+}
+
+switches() {
+	echo $(($1 % 4 > 0)) >$SYSFS/enabled
+	echo $((1 + $1 * 7 % 9)) >$SYSFS/scan_limit
+}
+
+start_churn() {
+	mkdir /tmp/v1
+	mount -t cgroup -o none,name=old cgroup /tmp/v1
+	echo can_migrate_task >$TRACING/set_ftrace_filter
+	start busy -m 2
+	start bursty -t 3 -b 8000 -s 30000
+	start pairs -t 2 -p -b 5000
+	start forks -e -b 2000 -s 30000
+	start realtime -f -b 3000 -s 50000
+	start wanderer -b 5000 -s 20000
+	running wanderer 2
+	read -r wanderer <$CG/wanderer/cgroup.procs
+	for kind in hotplug cpusets_and_quotas cgroups requests tracers switches; do
+		churn $kind
+	done
+}
+
+steering_or_off() {
+	state_is steering || state_is disabled
+}
+
+# Fails the Nth allocation of the load, for a different N each time. The load may succeed anyway.
+load_despite_failure() {
+	if ! sh -c "echo $1 >/proc/self/fail-nth; exec insmod /affinity_tailor.ko" 2>/dev/null; then
+		refusals=$((refusals + 1))
+		[ ! -e $SYSFS ] || fail "a failed load left $SYSFS"
+		insmod /affinity_tailor.ko
+	fi
+	wait_for 300 steering_or_off
+}
+
+one_cycle() {
+	load_despite_failure $((20 + $1 * 3))
+	set_mask busy $(($1 % 6))
+	set_mask bursty $(($1 % 6)) $((($1 + 1) % 6))
+	set_mask pairs $((($1 + 2) % 6))
+	set_mask forks $((($1 + 3) % 6))
+	sleep 1
+	if [ $(($1 % 10)) = 0 ]; then
+		pullbacks=$((pullbacks + $(shown bursty pullbacks) + $(shown busy pullbacks)))
+		insmod /rival.ko function=need_active_balance cumulative=$(($1 % 20 == 0))
+		unload_patch rival
+	fi
+	unload_module
+}
+
+reloads_under_churn() {
+	churners='' refusals=0 pullbacks=0
+	echo 5 >$FAILSLAB/probability
+	echo -1 >$FAILSLAB/times
+	echo 0 >$FAILSLAB/verbose
+	echo 1 >$FAILSLAB/task-filter
+	echo 0 >$FAILSLAB/ignore-gfp-wait
+	start_churn
+	for cycle in $(seq "${cycles:-100}"); do
+		one_cycle "$cycle"
+		echo "cycle $cycle" >/dev/console
+	done
+	touch /tmp/stop
+	# shellcheck disable=SC2086
+	wait $churners
+	note "$cycle cycles"
+	expect "loads refused by an injected failure" $refusals '>=' 1
+	expect "pull-backs in every tenth cycle" $pullbacks '>=' 1
+}
+
+sched_ext_is_noticed() {
+	load_module
+	bpftool struct_ops register /bystander.o
+	wait_for 60 state_is 'paused: *sched_ext*'
+	bpftool struct_ops unregister name bystander
+	wait_for 60 state_is steering
+	unload_module
+}
+
+# kmemleak reports an object only once it has been unreferenced in two scans, seconds apart.
+nothing_leaked() {
+	for _ in 1 2 3; do
+		sleep 6
+		echo scan >/sys/kernel/debug/kmemleak
+	done
+	expect_text "kmemleak's report" "$(cat /sys/kernel/debug/kmemleak)" ''
+	expect "lockdep is still checking" "$(awk '/debug_locks:/ { print $2 }' /proc/lockdep_stats)" == 1
+}
+
+echo +cpu +cpuset >$CG/cgroup.subtree_control
+run_cases sched_ext_is_noticed reloads_under_churn nothing_leaked
