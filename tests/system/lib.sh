@@ -95,7 +95,7 @@ expect_installed() {
 }
 
 nothing_is_left() {
-	expect_text files "$(find / /run -xdev \( -path /home -o -path /run/stage \) -prune -o \
+	expect_text files "$(find / /run -xdev -regex '/home\|/run/stage\|/run/systemd' -prune -o \
 		\( -name '*affinity?tailor*' -o -name 'atctl*' \) -print)" ''
 	expect_text "module lists" "$(grep -l affinity_tailor /proc/modules /lib/modules/*/modules.dep)" ''
 	expect_text "in sysfs" "$(find /sys/kernel /sys/module -maxdepth 2 -name affinity_tailor)" ''

@@ -60,7 +60,8 @@ pack_stage() {
 	cat >"$payload/run.sh" <<-EOF
 		exec </dev/null >/dev/ttyS1 2>&1
 		stty -opost <&1
-		VERSION=$version NEW_KERNEL=$(<"$root/6.12/release") bash $1.sh && echo 'stage passed'
+		export VERSION=$version NEW_KERNEL=$(<"$root/6.12/release")
+		env --default-signal=PIPE bash $1.sh && echo 'stage passed'
 		stty opost <&1
 	EOF
 	tar -C "$payload" --owner=0 --group=0 -cf "$work/payload.tar" .

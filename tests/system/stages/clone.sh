@@ -8,6 +8,9 @@
 . ./lib.sh
 
 one_command_steers_the_host() {
+	# Under emulation, optimising the programs takes minutes.
+	echo CFLAGS=-O0 >>/etc/environment
+	echo 'Defaults env_file=/etc/environment' >/etc/sudoers.d/environment
 	chown -R newcomer affinity-tailor.git
 	as_newcomer git clone file:///run/stage/affinity-tailor.git
 	refused '*run sudo make setup*' as_newcomer make -C $CHECKOUT setup

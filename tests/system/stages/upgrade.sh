@@ -23,6 +23,11 @@ the_upgrade_leaves_the_patch_live() {
 	atctl show --json dbus.service | jq -e '.cgroups[0] | .owner == "operator" and .cpus == "3"'
 }
 
+the_kernel_hook_still_skips_once() {
+	/etc/kernel/postinst.d/dkms "$NEW_KERNEL" >output 2>&1
+	expect "failed builds" "$(grep -c "skipping $NEW_KERNEL" output)" == 1
+}
+
 the_new_module_takes_over() {
 	atctl unload
 	systemctl restart affinity-tailor
@@ -31,4 +36,4 @@ the_new_module_takes_over() {
 }
 
 require the_upgrade_leaves_the_patch_live
-run_cases a_service_is_steered the_new_module_takes_over
+run_cases a_service_is_steered the_kernel_hook_still_skips_once the_new_module_takes_over
