@@ -133,7 +133,7 @@ static void secure_boot(void **state AT_UNUSED)
 	expect(check_lockdown, VERDICT_OK, "integrity", NULL);
 }
 
-static void lockdown(void **state AT_UNUSED)
+static void signatures_required(void **state AT_UNUSED)
 {
 	unload();
 	expect(check_lockdown, VERDICT_OK, "no signature", NULL);
@@ -231,11 +231,11 @@ static void agents_health(void **state AT_UNUSED)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		doctor_test(kernel_options),	doctor_test(headers_and_module),
-		doctor_test(cgroup_version),	doctor_test(secure_boot),
-		doctor_test(lockdown),		doctor_test(ftrace_and_sched_ext),
-		doctor_test(other_livepatches), doctor_test(stalled_transitions),
-		doctor_test(state_and_hooks),	doctor_test(agents_health),
+		doctor_test(kernel_options),	  doctor_test(headers_and_module),
+		doctor_test(cgroup_version),	  doctor_test(secure_boot),
+		doctor_test(signatures_required), doctor_test(ftrace_and_sched_ext),
+		doctor_test(other_livepatches),	  doctor_test(stalled_transitions),
+		doctor_test(state_and_hooks),	  doctor_test(agents_health),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

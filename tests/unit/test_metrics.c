@@ -33,7 +33,7 @@ static int save(void)
 	return ret;
 }
 
-static int promtool(void)
+static int check_format(void)
 {
 	char *command =
 		at_format("tests/unit/promtool.sh check metrics <%s", scratch_path(FILE_NAME));
@@ -72,11 +72,11 @@ static void promtool_accepts_them(void **state AT_UNUSED)
 	struct at_status status = { .loaded = false };
 
 	assert_int_equal(save(), 0);
-	assert_int_equal(promtool(), 0);
+	assert_int_equal(check_format(), 0);
 	assert_int_equal(at_metrics_save(scratch_path(FILE_NAME), &status, &err), 0);
-	assert_int_equal(promtool(), 0);
+	assert_int_equal(check_format(), 0);
 	scratch_write(FILE_NAME, "# HELP a A.\n# TYPE a gauge\na{cgroup=\"\"\"} 1\n");
-	assert_int_not_equal(promtool(), 0);
+	assert_int_not_equal(check_format(), 0);
 }
 
 static void the_file_is_replaced_whole(void **state AT_UNUSED)

@@ -9,7 +9,6 @@
 #include <string.h>
 #include <unistd.h>
 
-static SCREEN *terminal;
 static int nr_colours; /* pairs 1 and up; 0 without colour */
 static volatile sig_atomic_t interrupted;
 
@@ -38,8 +37,7 @@ bool screen_open(void)
 {
 	const struct sigaction action = { .sa_handler = interrupt };
 
-	terminal = newterm(NULL, stdout, stdin);
-	if (!terminal)
+	if (!newterm(NULL, stdout, stdin))
 		return false;
 	if (!tigetstr("cup")) {
 		screen_close();
@@ -58,7 +56,6 @@ bool screen_open(void)
 void screen_close(void)
 {
 	endwin();
-	delscreen(terminal);
 }
 
 static attr_t attributes(int style)
