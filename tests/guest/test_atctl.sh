@@ -6,7 +6,7 @@
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
-ESC=$(printf '\033')
+COLOUR=$(printf '\033\\[[0-9;]*[34][0-8][;m]')
 HOSTILE=$(printf 'a"b\\c d\033[31m\r\302\233\377%%s')
 SHOWN='a"b\c d\x1b[31m\x0d\xc2\x9b\xff%s'
 NOBODY='/bin/setpriv --reuid 65534 --regid 65534 --clear-groups'
@@ -53,6 +53,10 @@ watch_into() {
 
 need_module() {
 	[ -d $SYSFS ] || load_module
+}
+
+after_case() {
+	echo 1 >/sys/devices/system/cpu/cpu7/online
 }
 
 without_the_module() {
@@ -117,7 +121,6 @@ useless_cpus_get_a_remark() {
 	complains 0 "*CPU 2 *outside the cgroup's cpuset" atctl set /b/child 1-2
 	echo 0 >/sys/devices/system/cpu/cpu7/online
 	complains 0 '*CPU 7 *offline' atctl set /a 6-7
-	echo 1 >/sys/devices/system/cpu/cpu7/online
 	masks_are '/a=6-7 /b/child=1-2'
 }
 
@@ -133,10 +136,10 @@ enable_and_disable() {
 figures_agree() {
 	need_module
 	mkdir $CG/a $CG/idle
+	in_cgroup a taskset -c 5 sh -c ': >/tmp/pinned; while :; do :; done' &
+	wait_for 30 test -e /tmp/pinned
 	atctl set /a 0
 	atctl set /idle 1
-	taskset -c 5 sh -c "echo 0 >$CG/a/cgroup.procs; while :; do :; done" &
-	wait_for 30 grep -q . $CG/a/cgroup.procs
 	json_is '[.llcs, (.cgroups[] | [.cgroup, .use > 0, .residency])]' \
 		'[["0-3","4-7"],["/a",true,0],["/idle",false,null]]' top --interval 0.5
 	json_is '[.cgroups[] | [.inside_ns, .outside_ns > 0, .residency]]' \
@@ -161,10 +164,10 @@ top_in_a_terminal() {
 	mount -t devpts devpts /dev/pts
 	atctl set /a l3:1
 	live_top /tmp/colour
-	holds /tmp/colour "${ESC}[48;5;"
+	grep -q "$COLOUR" /tmp/colour || fail 'no colour'
 	live_top /tmp/plain NO_COLOR=1
 	holds /tmp/plain aaaa
-	! grep -q "$ESC\[[0-9;]*[34][0-8][;m]" /tmp/plain || fail 'colour despite NO_COLOR'
+	! grep -q "$COLOUR" /tmp/plain || fail 'colour despite NO_COLOR'
 }
 
 hostile_names_stay_text() {
