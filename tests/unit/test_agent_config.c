@@ -129,6 +129,7 @@ static void errors_name_the_line_and_the_value(AT_UNUSED void **state)
 		{ "[workload]\nmatch = a\nsteer = maybe", "f:3: steer cannot be 'maybe'" },
 		{ "[workload]\nmatch = /", "f:2: match cannot be '/'" },
 		{ "[workload]\nmatch = /a/**", "f:2: match cannot be '/a/**'" },
+		{ "# caf\xe9\n[workload]\nmatch = caf\xe9", "f:3: 'caf\xe9' is not UTF-8" },
 		{ "My settings\npercentile = 0", "f:1: 'My settings' is not 'key = value'" },
 		{ "\n[agent\n", "f:2: '[agent' is not 'key = value'" },
 	};

@@ -126,6 +126,17 @@ static char *bare_value(char *value)
 	return at_text_trim(value);
 }
 
+/* A name saved in some code page would match no cgroup, and nothing would show it. */
+static bool check_encoding(struct parser *parser, const char *value)
+{
+	char *valid = at_escape_invalid(value);
+	const bool same = !strcmp(valid, value);
+
+	free(valid);
+	return same ||
+	       complain(parser, parser->line, "'%s' is not UTF-8; save the file as UTF-8", value);
+}
+
 static bool take_pair(struct parser *parser, const char *name, char *value)
 {
 	const struct at_key *key = at_key_find(parser->section.keys, name);
@@ -138,7 +149,7 @@ static bool take_pair(struct parser *parser, const char *name, char *value)
 
 	if (!key)
 		return refuse_key(parser, name);
-	if (!note_key(parser, key))
+	if (!note_key(parser, key) || !check_encoding(parser, setter.value))
 		return false;
 	setter.key = key->name;
 	if (key->set(&setter))
