@@ -16,7 +16,7 @@ share_on() {
 
 # get_disjoint_whole_cores [AGENT-OPTION]...
 get_disjoint_whole_cores() {
-	local name cpu all=''
+	local name cpu cpus all=''
 	service a.service -t 2 -b 4000 -s 8000
 	service b.service -t 2 -b 4000 -s 8000
 	service c.service -t 3 -b 8000 -s 2000
@@ -29,11 +29,12 @@ get_disjoint_whole_cores() {
 	measure 4
 
 	for name in a b c; do
-		while read -r cpu; do
+		cpus=$(cat /tmp/$name.cpus)
+		for cpu in $cpus; do
 			grep -qx $((cpu ^ 1)) /tmp/$name.cpus || fail "$name has half a core: $cpu"
-		done </tmp/$name.cpus
+		done
 		expect "$name, share of its time on its cores" \
-			"$(share_on /tmp/$name.service.report "$(cat /tmp/$name.cpus)")" '>=' 0.90
+			"$(share_on /tmp/$name.service.report "$cpus")" '>=' 0.90
 		all="$all /tmp/$name.cpus"
 	done
 	# shellcheck disable=SC2086

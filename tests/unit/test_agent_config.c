@@ -42,7 +42,7 @@ static void check(const char *text, const char *expected)
 #define DEFAULTS                                                                            \
 	"[agent]\nalgorithm = unified\nwindow-samples = 300\npercentile = 99\n"             \
 	"warmup-samples = 3\ninterval-ms = 1000\nshrink-delay = 60\nreserved-cpus = none\n" \
-	"metrics-file = \n"
+	"metrics-file = \"\"\n"
 
 static void every_key_is_read(AT_UNUSED void **state)
 {
@@ -81,9 +81,7 @@ static void spellings_that_people_type(AT_UNUSED void **state)
 		{ "percentile = 99,5", "percentile = 99.5\n" },
 		{ "percentile = 95 # why\n", "percentile = 95\n" },
 		{ "percentile = 95 ; why\n", "percentile = 95\n" },
-		{ "percentile\xc2\xa0=\xc2\xa0"
-		  "95\xc2\xa0\n",
-		  "percentile = 95\n" },
+		{ "percentile\u00a0=\u00a095\u00a0\n", "percentile = 95\n" },
 		{ "metrics-file = \"/a #b\" # why\n", "metrics-file = /a #b\n" },
 		{ "metrics-file = /a#b\n", "metrics-file = /a#b\n" },
 		{ "reserved-cpus = '0-3'\n", "reserved-cpus = 0-3\n" },

@@ -6,6 +6,7 @@
 #include "agent/discover.h"
 #include "fake_cgroups.h"
 
+/* NOLINTBEGIN(bugprone-suspicious-missing-comma): paths are pasted from these parts */
 #define ID "4f1c0e7a9b3d5c2e8f6a1b0c9d7e5f3a2b4c6d8e0f1a3b5c7d9e2f4a6b8c0d1e"
 #define UID "0b5e7c1a-93d4-4f26-8a71-c2d3e4f5a6b7"
 #define SYSTEMD_UID "0b5e7c1a_93d4_4f26_8a71_c2d3e4f5a6b7"
@@ -29,9 +30,9 @@ static void check(const char *const *cases)
 	for (size_t i = 0; cases[i]; i++) {
 		char *path = at_must(strndup(cases[i], strcspn(cases[i], "|")));
 		const struct at_tenant *tenant = fake_tenant(path);
+		const bool wanted = strlen(path) < strlen(cases[i]);
 
-		assert_string_equal(tenant ? tenant->cgroup.path : "none",
-				    strchr(cases[i], '|') ? path : "none");
+		assert_string_equal(tenant ? tenant->cgroup.path : "none", wanted ? path : "none");
 		distinct += tenant && tenant != last;
 		last = tenant;
 		free(path);
@@ -60,7 +61,7 @@ static void docker_and_containerd(AT_UNUSED void **state)
 	      USER "/user.slice/docker-" ID ".scope|");
 }
 
-static void podman(AT_UNUSED void **state)
+static void podman_and_its_pods(AT_UNUSED void **state)
 {
 	CHECK("/machine.slice/libpod-" ID ".scope|/container",
 	      "/machine.slice/libpod-conmon-" ID ".scope",
@@ -187,12 +188,14 @@ static void parent_and_child_never_count_together(AT_UNUSED void **state)
 	assert_non_null(fake_tenant("/app/worker"));
 }
 
+/* NOLINTEND(bugprone-suspicious-missing-comma) */
+
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		fake_host_test(systemd),
 		fake_host_test(docker_and_containerd),
-		fake_host_test(podman),
+		fake_host_test(podman_and_its_pods),
 		fake_host_test(kubelet_systemd_driver),
 		fake_host_test(kubelet_cgroupfs_driver),
 		fake_host_test(libvirt_and_lxc),

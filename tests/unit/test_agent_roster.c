@@ -7,7 +7,6 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "agent/machine.h"
 #include "agent/recorder.h"
 #include "fake_cgroups.h"
 #include "lib/mask.h"
@@ -249,23 +248,6 @@ static void the_memory_node_holds_most_mapped_memory(AT_UNUSED void **state)
 	assert_int_equal(fake_tenant("/unknown")->memory_node, AT_NO_NODE);
 }
 
-static void assert_isolated(const char *isolated, const char *nohz_full, const char *expected)
-{
-	hwloc_bitmap_t cpus;
-
-	fake_write("", "isolated", isolated);
-	fake_write("", "nohz_full", nohz_full);
-	cpus = at_isolated_cpus(host.tree.mount);
-	assert_cpus(cpus, expected);
-	hwloc_bitmap_free(cpus);
-}
-
-static void isolated_cpus_are_those_of_both_parameters(AT_UNUSED void **state)
-{
-	assert_isolated("\n", "(null)\n", "");
-	assert_isolated("2-3\n", "3,9\n", "2-3,9");
-}
-
 static void record_tick(const char *path, int expected)
 {
 	struct at_recorder recorder;
@@ -344,7 +326,6 @@ int main(void)
 		fake_host_test(a_changed_cpuset_is_noticed),
 		fake_host_test(a_pod_is_bound_by_its_busy_containers),
 		fake_host_test(the_memory_node_holds_most_mapped_memory),
-		fake_host_test(isolated_cpus_are_those_of_both_parameters),
 		fake_host_test(a_trace_is_continued_and_holds_whole_rows),
 		fake_host_test(a_trace_stops_at_what_replay_reads),
 		fake_host_test(other_files_are_not_recorded_into),

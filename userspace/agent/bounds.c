@@ -10,7 +10,6 @@
 #include "lib/mask.h"
 #include "lib/sysfs.h"
 #include "lib/topology.h"
-#include "machine.h"
 
 #define MAX_NODES 1024
 /* libvirt's are the deepest: scope/libvirt/vcpu0. */
@@ -20,11 +19,12 @@
 
 static hwloc_bitmap_t read_cpuset(const char *root, const char *path)
 {
-	char *dir = at_format("%s%s", root, path);
-	hwloc_bitmap_t cpus = at_read_cpu_list(dir, "cpuset.cpus.effective");
+	hwloc_bitmap_t cpus = at_mask_new();
 
-	free(dir);
-	return cpus;
+	if (!at_sysfs_read_cpus(cpus, "%s%s/cpuset.cpus.effective", root, path))
+		return cpus;
+	hwloc_bitmap_free(cpus);
+	return NULL;
 }
 
 static uint64_t usage_of(const char *root, const char *path)

@@ -263,7 +263,7 @@ void at_config_print(FILE *out, const struct at_config *config)
 	fprintf(out, "interval-ms = %u\n", config->interval_ms);
 	fprintf(out, "shrink-delay = %g\n", config->shrink_delay);
 	fprintf(out, "reserved-cpus = %s\n", *reserved ? reserved : "none");
-	at_print_line(out, "metrics-file = %s", config->metrics_file ?: "");
+	at_print_line(out, "metrics-file = %s", config->metrics_file ?: "\"\"");
 	for (size_t i = 0; i < config->rules.count; i++)
 		print_rule(out, &config->rules.items[i]);
 	free(reserved);

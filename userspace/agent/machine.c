@@ -1,41 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "machine.h"
 
-#include <ctype.h>
-#include <errno.h>
-
-#include <uapi/affinity_tailor.h>
+#include <string.h>
 
 #include "lib/mask.h"
 #include "lib/sysfs.h"
-
-/* Every second CPU, each with four digits and a comma. */
-#define CPU_LIST_SIZE (AT_MAX_CPUS / 2 * 5)
-
-hwloc_bitmap_t at_read_cpu_list(const char *dir, const char *name)
-{
-	char text[CPU_LIST_SIZE];
-	hwloc_bitmap_t cpus;
-
-	if (at_sysfs_read(text, sizeof(text), "%s/%s", dir, name))
-		return NULL;
-	cpus = at_mask_new();
-	/* An unset nohz_full reads "(null)". */
-	if (isdigit((unsigned char)text[0]))
-		hwloc_bitmap_list_sscanf(cpus, text);
-	return cpus;
-}
-
-hwloc_bitmap_t at_isolated_cpus(const char *cpu_dir)
-{
-	hwloc_bitmap_t isolated = at_read_cpu_list(cpu_dir, "isolated") ?: at_mask_new();
-	hwloc_bitmap_t tickless = at_read_cpu_list(cpu_dir, "nohz_full");
-
-	if (tickless)
-		hwloc_bitmap_or(isolated, isolated, tickless);
-	hwloc_bitmap_free(tickless);
-	return isolated;
-}
 
 static int reload(struct at_machine *machine, struct at_error *err)
 {
@@ -47,20 +16,19 @@ static int reload(struct at_machine *machine, struct at_error *err)
 	at_topology_free(machine->topology);
 	machine->topology = topology;
 	hwloc_bitmap_free(machine->isolated);
-	machine->isolated = at_isolated_cpus(AT_CPU_DIR);
+	machine->isolated = at_topology_isolated(AT_CPU_DIR);
 	return 0;
 }
 
 int at_machine_refresh(struct at_machine *machine, struct at_error *err)
 {
-	hwloc_bitmap_t online = at_read_cpu_list(AT_CPU_DIR, "online");
-	bool changed;
-	int ret = 0;
+	hwloc_bitmap_t online = at_mask_new();
+	int ret = at_sysfs_read_cpus(online, AT_CPU_DIR "/online");
+	const bool changed = !machine->online || !hwloc_bitmap_isequal(online, machine->online);
 
-	if (!online)
-		return at_fail(err, ENOENT, "cannot read " AT_CPU_DIR "/online; is sysfs mounted?");
-	changed = !machine->online || !hwloc_bitmap_isequal(online, machine->online);
-	if (changed || machine->settling)
+	if (ret)
+		at_error_set(err, "cannot read " AT_CPU_DIR "/online: %s", strerror(-ret));
+	else if (changed || machine->settling)
 		ret = reload(machine, err);
 	if (ret) {
 		hwloc_bitmap_free(online);

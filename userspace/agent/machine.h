@@ -7,20 +7,12 @@
 
 #include "lib/topology.h"
 
-#define AT_CPU_DIR "/sys/devices/system/cpu"
-
 struct at_machine {
 	struct at_topology *topology;
 	hwloc_bitmap_t online; /* as it was just before @topology was read */
 	hwloc_bitmap_t isolated;
 	bool settling;
 };
-
-/* The kernel's CPU list in @dir/@name, as a new bitmap; NULL if there is no such file. */
-hwloc_bitmap_t at_read_cpu_list(const char *dir, const char *name);
-
-/* The CPUs that isolcpus and nohz_full name, as a new bitmap. The module steers nothing there. */
-hwloc_bitmap_t at_isolated_cpus(const char *cpu_dir);
 
 /*
  * Reads the machine into a zeroed @machine, or again if its CPUs have changed. Returns 1 if they
