@@ -65,7 +65,7 @@ static void the_example_shows_the_defaults(AT_UNUSED void **state)
 	assert_int_equal(at_text_read("packaging/affinity-tailor.conf", AT_MIB, &text, &err), 0);
 	check(text, DEFAULTS);
 	for (char *hash = text; (hash = strstr(hash + 1, "\n#"));) {
-		if (!strchr(" \n", hash[2]))
+		if (hash[2] != ' ' && hash[2] != '\n')
 			hash[1] = ' ';
 	}
 	check(text, DEFAULTS "\n[workload]\nmatch = haproxy.service\n");
