@@ -134,10 +134,20 @@ static const struct row pull_rows[] = {
 };
 /* clang-format on */
 
-KUNIT_ARRAY_PARAM_DESC(wake, wake_rows, name);
-KUNIT_ARRAY_PARAM_DESC(queue, queue_rows, name);
-KUNIT_ARRAY_PARAM_DESC(veto, veto_rows, name);
-KUNIT_ARRAY_PARAM_DESC(pull, pull_rows, name);
+static void name_wake_row(const struct wake_row *row, char *name)
+{
+	strscpy(name, row->name, KUNIT_PARAM_DESC_SIZE);
+}
+
+static void name_row(const struct row *row, char *name)
+{
+	strscpy(name, row->name, KUNIT_PARAM_DESC_SIZE);
+}
+
+KUNIT_ARRAY_PARAM(wake, wake_rows, name_wake_row);
+KUNIT_ARRAY_PARAM(queue, queue_rows, name_row);
+KUNIT_ARRAY_PARAM(veto, veto_rows, name_row);
+KUNIT_ARRAY_PARAM(pull, pull_rows, name_row);
 
 static void wake(struct kunit *test)
 {
@@ -208,6 +218,13 @@ static const char *as_list(char *text, unsigned long cpus)
 	return text;
 }
 
+static u16 a_quarter(struct rnd_state *random)
+{
+	u32 bits = prandom_u32_state(random);
+
+	return bits & bits >> 16;
+}
+
 /* Rules 2 and 3 of steering, on seeded random machines. */
 static void wakeups_obey_the_rules(struct kunit *test)
 {
@@ -217,10 +234,10 @@ static void wakeups_obey_the_rules(struct kunit *test)
 
 	prandom_seed_state(&random, 1);
 	for (round = 0; round < 20000; round++) {
-		const u16 mask = prandom_u32_state(&random) & prandom_u32_state(&random);
-		const u16 allowed = prandom_u32_state(&random) | prandom_u32_state(&random);
-		const u16 busy = prandom_u32_state(&random) | prandom_u32_state(&random);
-		const u16 offline = prandom_u32_state(&random) & prandom_u32_state(&random);
+		const u16 mask = a_quarter(&random);
+		const u16 allowed = ~a_quarter(&random);
+		const u16 busy = ~a_quarter(&random);
+		const u16 offline = a_quarter(&random);
 		const u16 usable = allowed & ~offline, idle = usable & ~busy;
 		const struct scene scene = {
 			.mask = as_list(lists[0], mask),

@@ -3,8 +3,9 @@
 bench-cost: deps ## instructions on the scheduler's paths, stock against ours
 	@$(SUBMAKE) $(addprefix bench-cost-,$(KERNELS))
 
+# The default firmware starts every CPU, which takes minutes under -icount.
 bench-cost-%: $(BUILD)/guest/pingpong $(BUILD)/guest/nlcheck
 	@tests/vm/run.sh --kernel $* --machine wide64 --append maxcpus=1 --timeout 1800 \
-		--accel tcg,thread=single --qemu '-icount shift=0,sleep=off' \
+		--accel tcg,thread=single --qemu '-icount shift=0,sleep=off -bios qboot.rom' \
 		$(addprefix --program ,$^) tests/cost/guest.sh >$(BUILD)/cost-$*.txt; \
 	status=$$?; cat $(BUILD)/cost-$*.txt; exit $$status

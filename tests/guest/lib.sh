@@ -146,13 +146,12 @@ sample() {
 	done
 }
 
-# occupy [-i] CPU...: keeps each CPU busy with a pinned task that has no mask.
+# occupy CPU...: keeps each CPU busy with a pinned task that has no mask, SCHED_IDLE if $idle is set.
 occupy() {
-	local cpu option=''
-	[ "$1" != -i ] || { option=$1 && shift; }
+	local cpu
 	mkdir -p $CG/hogs
 	for cpu; do
-		in_cgroup hogs taskset -c "$cpu" load $option >/dev/null &
+		in_cgroup hogs taskset -c "$cpu" load ${idle:+-i} >/dev/null &
 	done
 	running hogs $((2 * $#))
 }
@@ -168,12 +167,12 @@ shown() {
 	atctl show --json "/$1" | tr -d ' \n' | sed -n "s/.*\"$2\":\"\?\([^,}\"]*\).*/\1/p"
 }
 
-# expect_steering [FIRST LAST]: a lightly loaded cgroup stays on those CPUs (2 and 3).
+# expect_steering FIRST LAST: a lightly loaded cgroup stays on those CPUs.
 expect_steering() {
-	prefer steered "${1:-2}-${2:-3}"
+	prefer steered "$1-$2"
 	start steered -b 2000 -s 4000 -S 0 -w 0.3 -d 0.7
 	wait $!
-	expect "share of CPUs ${1:-2}-${2:-3}" "$(share /tmp/steered "${1:-2}" "${2:-3}")" '>=' 0.95
+	expect "share of CPUs $1-$2" "$(share /tmp/steered "$1" "$2")" '>=' 0.95
 }
 
 calc() {

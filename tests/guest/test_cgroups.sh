@@ -119,7 +119,7 @@ v1_ids_are_not_mistaken() {
 	atctl set "${pair% *}" 3 >/dev/null
 	rmdir "${pair#* }"
 	expect "entries after the removal of the v1 twin" "$(entries)" == 1
-	expect_steering
+	expect_steering 2 3
 }
 
 namespaces() {

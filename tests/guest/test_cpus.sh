@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # CPUs that are late, leave, or are set apart. CPUs 8-15 are offline when the module loads.
-# vm: --machine llc4 --append maxcpus=8 --append isolcpus=6 --append nohz_full=7
+# vm: --machine llc4 --append maxcpus=1 --append isolcpus=6 --append nohz_full=7
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
@@ -69,6 +69,7 @@ smt_gaps_are_skipped() {
 	expect CPUs "$(figure /tmp/gaps cpus)" '>=' 1.8
 }
 
+set_online 1 1 2 3 4 5 6 7
 load_module
 run_cases isolated_cpus_are_cut_from_the_mask nothing_is_steered_onto_isolated_cpus \
 	late_cpus_count_once_online whole_mask_leaves_and_returns_under_load smt_gaps_are_skipped

@@ -49,7 +49,7 @@ start_tracers() {
 
 expect_tracing_and_steering() {
 	: >$TRACING/trace
-	expect_steering
+	expect_steering 2 3
 	echo 0 >$TRACING/tracing_on
 	grep -q 'select_task_rq_fair()' $TRACING/trace || fail "function_graph saw nothing"
 	grep -q 'select_task_rq_fair: ' $TRACING/trace || fail "the kprobe saw nothing"
@@ -69,7 +69,7 @@ tracers_before_and_after() {
 	load_module
 	expect_tracing_and_steering
 	stop_tracers
-	expect_steering
+	expect_steering 2 3
 	start_tracers
 	expect_tracing_and_steering
 	unload_module
@@ -93,7 +93,7 @@ later_livepatches_end_the_claim_to_steer() {
 	expect_no_steering
 	unload_patch rival
 	wait_for 10 state_is steering
-	expect_steering
+	expect_steering 2 3
 
 	load_rival function=version_proc_show cumulative=1
 	expect_text state "$(cat $SYSFS/state)" 'stopped: *cumulative*'
@@ -108,7 +108,7 @@ ftrace_is_needed_and_kept() {
 	echo 1 >/proc/sys/kernel/ftrace_enabled
 	load_module
 	refused '*' sh -c 'echo 0 >/proc/sys/kernel/ftrace_enabled'
-	expect_steering
+	expect_steering 2 3
 }
 
 # misspelt OLD NEW: a copy of the module that asks for a name which the kernel does not have.

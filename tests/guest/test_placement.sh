@@ -121,7 +121,7 @@ brief_partners_share_a_cpu() {
 }
 
 background_cpus_count_as_free() {
-	occupy -i 4 5
+	idle=1 occupy 4 5
 	expect_steering 4 5
 }
 
@@ -145,7 +145,6 @@ tenant_gets_its_cpus_back() {
 	in_cgroup tenant taskset -c 8-9,12-13 load -t 2 -S 12-13 >/tmp/tenant &
 	running tenant 3
 	sample squatter tenant
-	cat /tmp/squatter
 	expect "tenant's time inside its mask" "$(share /tmp/tenant 8 9)" '>=' 0.95
 	expect "squatter's CPUs" "$(figure /tmp/squatter cpus)" '>=' 1.9
 }

@@ -11,7 +11,7 @@ steers_with_call_depth_tracking() {
 	grep -q skl_call_thunk_template /proc/kallsyms || skip "this kernel has no retbleed=stuff"
 	expect_text mitigation "$(cat /sys/devices/system/cpu/vulnerabilities/retbleed)" '*Stuffing*'
 	load_module
-	expect_steering
+	expect_steering 2 3
 	note "$(dmesg | grep -i padding)"
 	unload_module
 }

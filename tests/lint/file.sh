@@ -6,13 +6,13 @@
 set -euo pipefail
 
 file=$1 output=$2
-read -ra flags <<<"$FLAGS"
+read -ra flags <<<"${FLAGS:?}"
 : >"$output.part"
 
 run() {
 	local name=$1 said
 	shift
-	said=$("$@" 2>&1) || sed "s/^/$name: /" <<<"${said:-$file: failed}" >>"$output.part"
+	said=$("$@" 2>&1) || awk -v name="$name" '{ print name ": " $0 }' <<<"${said:-$file: failed}" >>"$output.part"
 }
 
 checkpatch() {
