@@ -15,6 +15,6 @@ enum model_command {
 #define MODEL_OPCODE "\x0f\x1f\x80" /* nopl disp32(%rax) */
 
 #define model_command(command) \
-	asm volatile(".byte 0x0f, 0x1f, 0x80; .long %c0" : : "i"(command) : "memory")
+	({ asm volatile(".byte 0x0f, 0x1f, 0x80; .long %c0" : : "i"(command) : "memory"); })
 
 #endif

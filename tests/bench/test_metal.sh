@@ -15,7 +15,7 @@ RESULTS=/tmp/bench/metal/results
 nothing_is_left() {
 	local path
 	for path in $CG/at-bench /sys/module/affinity_tailor /sys/kernel/tracing/instances/at-bench; do
-		[ ! -e $path ] || fail "$path is left"
+		[ ! -e "$path" ] || fail "$path is left"
 	done
 	! pidof affinity-tailord tenant redis-server nginx || fail "programs are left"
 }

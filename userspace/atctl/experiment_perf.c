@@ -10,11 +10,9 @@
 #include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
-#ifdef __x86_64__
-#include <cpuid.h>
-#endif
 
 #include "lib/mask.h"
+#include "lib/sysfs.h"
 
 /* Descriptors that the counters leave for files, pipes and sockets. */
 #define SPARE_FDS 32
@@ -25,17 +23,11 @@
 /* On Zen the kernel has no generic event for the L3: its "cache-misses" are the L2's. */
 static bool is_zen3_to_zen5(void)
 {
-#ifdef __x86_64__
-	unsigned int vendor, signature, unused, family;
+	char cpu[128];
 
-	if (!__get_cpuid(0, &unused, &vendor, &unused, &unused) || vendor != signature_AMD_ebx ||
-	    !__get_cpuid(1, &signature, &unused, &unused, &unused))
-		return false;
-	family = (signature >> 8 & 0xf) + (signature >> 20 & 0xff);
-	return family == 0x19 || family == 0x1a;
-#else
-	return false;
-#endif
+	at_sysfs_read(cpu, sizeof(cpu), "/proc/cpuinfo");
+	return strstr(cpu, "AuthenticAMD") &&
+	       (strstr(cpu, "cpu family\t: 25\n") || strstr(cpu, "cpu family\t: 26\n"));
 }
 
 static struct perf_event_attr describe(enum counter_kind kind)
