@@ -80,6 +80,11 @@ bool at_cpu_claim(int cpu)
 	return !__test_and_set_bit(cpu, claimed.bits) && !test_bit(cpu, raced.bits);
 }
 
+bool at_cpu_claim_if_idle(int cpu)
+{
+	return at_cpu_state(cpu) == AT_CPU_IDLE && at_cpu_claim(cpu);
+}
+
 unsigned long at_cpu_weight(int cpu)
 {
 	return test_bit(cpu, realtime.bits) ? AT_WEIGHT_CLOSED : at_cpu_tasks(cpu) * 1024;

@@ -28,7 +28,7 @@ timeout 300 "$build/linux" mem=256M console=tty kunit.enable=1 \
 tr -d '\r' <"$log" | awk '
 	/^        (not )?ok / { rows = 1 }
 	/^    (not )?ok / && rows { rows = 0; next }
-	/^ +(not )?ok / { sub(/^ +/, ""); sub(/ [0-9]+ /, " kunit: "); print }
+	/^ +(not )?ok / { sub(/^ +/, ""); sub(/ [0-9]+ /, " kunit: "); print; next }
 	/^1\.\./ { suites = substr($0, 4) }
 	/^ok / { passed++ }
 	/WARNING:|BUG:|Kernel panic/ { complained = 1 }

@@ -90,6 +90,7 @@ static const struct row queue_rows[] = {
 	{ "stock choice at home", 5, { .mask = "4-7", .cpu = 4, .busy = "4", .crowded = "5" }, 5 },
 	{ "previous CPU when no heavier", 6, { .mask = "4-7", .cpu = 6, .busy = "all" }, 0 },
 	{ "lightest CPU at home", 7, { .mask = "4-7", .busy = "7", .crowded = "0-6" }, 0 },
+	{ "no move home for an equal queue", 0, { .mask = "4-7", .busy = "all" }, 0 },
 	{ "stock choice when home is heavier", 0,
 	  { .mask = "4-7", .cpu = 4, .busy = "0", .crowded = "4-7" }, 0 },
 	{ "never behind real time", 0, { .mask = "4", .cpu = 4, .realtime = "0,4" }, 0 },

@@ -7,8 +7,8 @@
 #include "hooks.h"
 
 #include "lookup.h"
-#include "mover.h"
 #include "policy.h"
+#include "pullback.h"
 #include "state.h"
 
 unsigned int at_brief_waker_us __read_mostly = 50;
@@ -47,16 +47,6 @@ static enum at_wake_kind wake_kind(int flags)
 	return waker_is_brief() ? AT_WAKE_SYNC_BRIEF : AT_WAKE_SYNC;
 }
 
-static noinline int reclaim_or_spill(const struct at_task *task, int free_cpu)
-{
-	struct at_homing homing;
-
-	if (!at_mover_due(free_cpu))
-		return free_cpu;
-	homing = at_policy_reclaim(task, free_cpu);
-	return homing.cpu >= 0 && at_mover_evict(&homing) ? homing.cpu : free_cpu;
-}
-
 static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int flags,
 				     const struct at_entry *entry)
 {
@@ -74,7 +64,7 @@ static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int fl
 			return stock_cpu;
 		cpu = at_policy_queue(&task, stock_cpu);
 	} else if (!test_bit(cpu, task.mask)) {
-		cpu = reclaim_or_spill(&task, cpu);
+		cpu = at_pullback_before_spill(&task, cpu);
 	}
 
 	if (test_bit(cpu, task.mask))
@@ -183,34 +173,15 @@ int at_hook_active_balance(struct lb_env *env)
 	return verdict && acts && veto_running(env) ? 0 : verdict;
 }
 
-static void pull_back(const struct rq *rq, struct task_struct *p)
-{
-	const struct at_entry *entry;
-	int cpu = task_cpu(p);
-	struct at_task task;
-	struct at_homing homing;
-
-	if (!at_assume(rq == at_cpu_rq(cpu) && at_read_uint(rq, AT_RQ_CPU) == cpu,
-		       "task_tick_fair was called with another CPU's runqueue"))
-		return;
-	/* Under proxy execution @p may be blocked, and only lend its turn to the running task. */
-	entry = p == at_rq_curr(rq) ? at_lookup(p) : NULL;
-	if (!entry)
-		return;
-
-	task = at_task_on(cpu, p, entry);
-	if (at_is_home(&task, cpu) || !at_mover_due(cpu))
-		return;
-	homing = at_policy_pull(&task);
-	if (homing.cpu >= 0)
-		at_mover_pull(p, &homing);
-}
-
 void at_hook_tick(struct rq *rq, struct task_struct *curr, int queued)
 {
+	const int cpu = task_cpu(curr);
+
 	static_call(at_stock_tick)(rq, curr, queued);
-	if (hook_acts(AT_HOOK_TICK))
-		pull_back(rq, curr);
+	if (hook_acts(AT_HOOK_TICK) &&
+	    at_assume(rq == at_cpu_rq(cpu) && at_read_uint(rq, AT_RQ_CPU) == cpu,
+		      "task_tick_fair was called with another CPU's runqueue"))
+		at_pullback_tick(cpu);
 }
 
 #ifdef CONFIG_NUMA_BALANCING

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "machine.h"
 
+#include <asm/tsc.h>
 #include <linux/percpu.h>
-#include <linux/sched/clock.h>
 #include <linux/sched/isolation.h>
 #include <linux/sched/rt.h>
 #include <linux/topology.h>
@@ -16,35 +16,54 @@
  * by itself when the task starts. A task that never starts (its cgroup is throttled, say) is
  * covered by the lower half, which holds the time.
  */
-#define CLAIM_TIME_SHIFT 10 /* units of about 1 us */
-#define CLAIM_DURATION 250
+#define CLAIM_US 250
+#define CLAIM_CLOCK_SHIFT 10
 
 static DEFINE_PER_CPU_ALIGNED(u64, claims);
-static struct cpumask housekeeping __read_mostly;
+static u32 claim_duration __ro_after_init;
+static struct cpumask housekeeping __ro_after_init;
 
 struct at_machine at_machine __read_mostly = {
 	.scan_limit = 64,
 };
 
-static u32 claim_clock(void)
+/* The raw TSC is enough: skew between CPUs can only end a claim early, or make a short one. */
+static __always_inline u32 claim_clock(void)
 {
-	return sched_clock() >> CLAIM_TIME_SHIFT;
+	return rdtsc() >> CLAIM_CLOCK_SHIFT;
 }
 
 static __always_inline bool claim_holds(u64 claim, const struct rq *rq)
 {
 	return upper_32_bits(claim) == (u32)at_read_ulong(rq, AT_RQ_NR_SWITCHES) &&
-	       claim_clock() - lower_32_bits(claim) < CLAIM_DURATION;
+	       claim_clock() - lower_32_bits(claim) < claim_duration;
+}
+
+static __always_inline bool claim(int cpu, const struct rq *rq)
+{
+	u64 *word = per_cpu_ptr(&claims, cpu);
+	u64 old = READ_ONCE(*word);
+
+	return !claim_holds(old, rq) &&
+	       try_cmpxchg(word, &old, at_read_ulong(rq, AT_RQ_NR_SWITCHES) << 32 | claim_clock());
+}
+
+static __always_inline bool is_available(int cpu, const struct rq *rq)
+{
+	return !at_read_uint(rq, AT_RQ_TTWU_PENDING) && at_read_ulong(rq, AT_RQ_SD) &&
+	       !vcpu_is_preempted(cpu);
 }
 
 bool at_cpu_claim(int cpu)
 {
-	const struct rq *rq = at_cpu_rq(cpu);
-	u64 *claim = per_cpu_ptr(&claims, cpu);
-	u64 old = READ_ONCE(*claim);
+	return claim(cpu, at_cpu_rq(cpu));
+}
 
-	return !claim_holds(old, rq) &&
-	       try_cmpxchg(claim, &old, at_read_ulong(rq, AT_RQ_NR_SWITCHES) << 32 | claim_clock());
+bool at_cpu_claim_if_idle(int cpu)
+{
+	const struct rq *rq = at_cpu_rq(cpu);
+
+	return !at_read_uint(rq, AT_RQ_NR_RUNNING) && is_available(cpu, rq) && claim(cpu, rq);
 }
 
 static unsigned int background_tasks(const struct rq *rq)
@@ -57,10 +76,8 @@ enum at_cpu_state at_cpu_state(int cpu)
 	const struct rq *rq = at_cpu_rq(cpu);
 	unsigned int tasks = at_read_uint(rq, AT_RQ_NR_RUNNING);
 
-	if (tasks && tasks != background_tasks(rq))
-		return AT_CPU_BUSY;
-	if (at_read_uint(rq, AT_RQ_TTWU_PENDING) || !at_read_ulong(rq, AT_RQ_SD) ||
-	    claim_holds(READ_ONCE(per_cpu(claims, cpu)), rq) || vcpu_is_preempted(cpu))
+	if ((tasks && tasks != background_tasks(rq)) || !is_available(cpu, rq) ||
+	    claim_holds(READ_ONCE(per_cpu(claims, cpu)), rq))
 		return AT_CPU_BUSY;
 	return tasks ? AT_CPU_BACKGROUND : AT_CPU_IDLE;
 }
@@ -135,6 +152,7 @@ int __init at_machine_init(void)
 {
 	BUILD_BUG_ON(sizeof(struct cpumask) * BITS_PER_BYTE > AT_MAX_CPUS);
 
+	claim_duration = (u64)tsc_khz * CLAIM_US / USEC_PER_MSEC >> CLAIM_CLOCK_SHIFT;
 	cpumask_and(&housekeeping, housekeeping_cpumask(AT_HK_TYPE_ISOLCPUS),
 		    housekeeping_cpumask(HK_TYPE_TICK));
 	at_machine.nr_cpus = nr_cpu_ids;

@@ -28,10 +28,11 @@ struct at_task {
 };
 
 struct at_scratch {
+	DECLARE_BITMAP(home, AT_MAX_CPUS);
+	DECLARE_BITMAP(away, AT_MAX_CPUS);
 	DECLARE_BITMAP(left, AT_MAX_CPUS);
 	DECLARE_BITMAP(tier, AT_MAX_CPUS);
 	DECLARE_BITMAP(near, AT_MAX_CPUS);
-	DECLARE_BITMAP(unowned, AT_MAX_CPUS);
 };
 
 /**
@@ -69,6 +70,7 @@ enum at_cpu_state at_cpu_state(int cpu);
 
 /* Makes @cpu look busy until a task arrives there. False if somebody else was first. */
 bool at_cpu_claim(int cpu);
+bool at_cpu_claim_if_idle(int cpu);
 
 /* Runnable tasks of all classes, the running one included; and those that are not background. */
 unsigned int at_cpu_tasks(int cpu);

@@ -9,6 +9,7 @@
 #include "mover.h"
 #include "netlink.h"
 #include "patch.h"
+#include "pullback.h"
 #include "state.h"
 #include "sysfs.h"
 
@@ -27,9 +28,12 @@ static int __init at_init(void)
 	err = at_mover_init();
 	if (err)
 		goto exit_machine;
-	err = at_netlink_init();
+	err = at_pullback_init();
 	if (err)
 		goto exit_mover;
+	err = at_netlink_init();
+	if (err)
+		goto exit_pullback;
 	err = at_state_init();
 	if (err)
 		goto exit_netlink;
@@ -50,6 +54,8 @@ exit_state:
 	at_state_exit();
 exit_netlink:
 	at_netlink_exit();
+exit_pullback:
+	at_pullback_exit();
 exit_mover:
 	at_mover_exit();
 exit_machine:
@@ -67,6 +73,7 @@ static void __exit at_exit(void)
 	at_sysfs_exit();
 	at_state_exit();
 	at_netlink_exit();
+	at_pullback_exit();
 	at_mover_exit();
 	at_machine_exit();
 	at_lookup_exit();

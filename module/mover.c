@@ -21,7 +21,6 @@
  * @task: holds a reference
  * @second: an eviction, started when this one has been made
  * @evicts: this move makes room for a task that is already on its way
- * @next_search: in jiffies
  * @kick: gets from the hook to a context that may wake the stopper
  * @stop: the stopper's work item
  */
@@ -32,12 +31,9 @@ struct mover {
 	struct task_struct *task;
 	struct mover *second;
 	bool evicts;
-	unsigned long next_search;
 	struct irq_work kick;
 	struct cpu_stop_work stop;
 };
-
-unsigned int at_pullback_interval_ms __read_mostly = 4;
 
 static struct mover __percpu *movers __ro_after_init;
 
@@ -125,17 +121,6 @@ static void kicked(struct irq_work *kick)
 	wake_stopper(container_of(kick, struct mover, kick));
 }
 
-bool at_mover_due(int cpu)
-{
-	unsigned int interval = READ_ONCE(at_pullback_interval_ms);
-	struct mover *mover = per_cpu_ptr(movers, cpu);
-
-	if (!interval || time_before(jiffies, READ_ONCE(mover->next_search)))
-		return false;
-	WRITE_ONCE(mover->next_search, jiffies + msecs_to_jiffies(interval));
-	return true;
-}
-
 static struct mover *take_eviction(const struct at_homing *homing)
 {
 	struct mover *mover = take(homing->cpu, homing->evicted, homing->refuge);
@@ -154,7 +139,7 @@ void at_mover_pull(struct task_struct *p, const struct at_homing *homing)
 	if (homing->evicted)
 		mover->second = take_eviction(homing);
 	if (homing->evicted && !mover->second)
-		release(mover); /* @p is running, so this is not its last reference */
+		release(mover); /* RCU still holds a reference to @p, so this frees nothing */
 	else
 		irq_work_queue(&mover->kick);
 }
@@ -179,7 +164,6 @@ int __init at_mover_init(void)
 		struct mover *mover = per_cpu_ptr(movers, cpu);
 
 		mover->cpu = cpu;
-		mover->next_search = jiffies;
 		mover->kick = IRQ_WORK_INIT_HARD(kicked);
 	}
 	return 0;

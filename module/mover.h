@@ -5,16 +5,10 @@
 
 #include "policy.h"
 
-/* The least time between two searches for a way home from one CPU; 0 turns pull-back off. */
-extern unsigned int at_pullback_interval_ms;
-
 int at_mover_init(void);
 void at_mover_exit(void);
 
-/* All three are called with interrupts off. Is it time for another search on behalf of @cpu? */
-bool at_mover_due(int cpu);
-
-/* Moves the running task @p home, and then any evicted task out. */
+/* Moves the running task @p home, and then any evicted task out. Interrupts are off. */
 void at_mover_pull(struct task_struct *p, const struct at_homing *homing);
 
 /* Moves only the evicted task, for a task that is waking. False if that cannot be done now. */

@@ -6,44 +6,62 @@
 /**
  * struct search - a hunt for a free CPU through tiers of falling preference
  * @task: whom it is for
- * @sets: this CPU's scratch; its left holds the candidates that no tier has covered yet
- * @from: where each tier starts, so that searches from different CPUs fan out
+ * @sets: this CPU's scratch
+ * @left: the candidates that no tier has ruled out yet
  * @warm: a CPU that is good enough whatever its siblings do, or AT_NO_CPU
  * @budget: how many more CPUs may be looked at
+ * @has_away: the task may use some CPU outside its mask
  */
 struct search {
 	const struct at_task *task;
 	struct at_scratch *sets;
-	int from;
+	unsigned long *left;
 	int warm;
 	unsigned int budget;
+	bool has_away;
 };
 
-static bool usable_cpus(unsigned long *cpus, const struct at_task *task)
-{
-	bitmap_and(cpus, task->allowed, at_machine.active, at_machine.nr_cpus);
-	return bitmap_and(cpus, cpus, at_machine.housekeeping, at_machine.nr_cpus);
-}
+/*
+ * The bitmap work below is written out by word. Most machines have a handful of words, for which
+ * a call into lib/bitmap.c for each operator would cost several times the work itself.
+ */
+#define for_each_word(i) for ((i) = 0; (i)*BITS_PER_LONG < at_machine.nr_cpus; (i)++)
 
-/* Makes the task's home the candidates. False if it has none. */
+/* Splits the task's usable CPUs into home and away, and makes home the candidates, if it has any. */
 static bool search_start(struct search *search, const struct at_task *task)
 {
-	unsigned long *left;
+	struct at_scratch *sets = this_cpu_ptr(at_machine.scratch);
+	unsigned long any_home = 0, any_away = 0;
+	unsigned int i;
 
-	search->task = task;
-	search->sets = this_cpu_ptr(at_machine.scratch);
-	search->from = task->cpu;
-	search->warm = task->cpu;
-	search->budget = READ_ONCE(at_machine.scan_limit);
+	for_each_word(i) {
+		unsigned long usable = task->allowed[i] & READ_ONCE(at_machine.active[i]) &
+				       at_machine.housekeeping[i];
 
-	left = search->sets->left;
-	return usable_cpus(left, task) && bitmap_and(left, left, task->mask, at_machine.nr_cpus);
+		sets->home[i] = usable & task->mask[i];
+		sets->away[i] = usable & ~task->mask[i];
+		sets->left[i] = sets->home[i];
+		any_home |= sets->home[i];
+		any_away |= sets->away[i];
+	}
+	*search = (struct search){
+		.task = task,
+		.sets = sets,
+		.left = sets->left,
+		.warm = task->cpu,
+		.budget = READ_ONCE(at_machine.scan_limit),
+		.has_away = any_away,
+	};
+	return any_home;
 }
 
 /* Takes the next CPU at or after @from out of @cpus, wrapping round, while the budget lasts. */
-static int next_candidate(struct search *search, unsigned long *cpus, int from)
+static __always_inline int next_candidate(struct search *search, unsigned long *cpus,
+					  unsigned int from)
 {
-	unsigned int cpu = find_next_bit_wrap(cpus, at_machine.nr_cpus, from);
+	unsigned long rest = cpus[BIT_WORD(from)] >> from % BITS_PER_LONG;
+	unsigned int cpu =
+		rest ? from + __ffs(rest) : find_next_bit_wrap(cpus, at_machine.nr_cpus, from);
 
 	if (cpu >= at_machine.nr_cpus || !search->budget)
 		return AT_NO_CPU;
@@ -52,8 +70,9 @@ static int next_candidate(struct search *search, unsigned long *cpus, int from)
 	return cpu;
 }
 
+/* Starting at the task's own CPU makes searches from different CPUs fan out. */
 #define for_each_candidate(cpu, search, cpus) \
-	for ((cpu) = (search)->from; ((cpu) = next_candidate(search, cpus, cpu)) >= 0;)
+	for ((cpu) = (search)->task->cpu; ((cpu) = next_candidate(search, cpus, cpu)) >= 0;)
 
 /* Background work gives way to other tasks, but not to more of its kind. */
 static __always_inline enum at_cpu_state state_for(const struct at_task *task, int cpu)
@@ -74,106 +93,96 @@ static bool siblings_idle(int cpu)
 	return true;
 }
 
-/* The warm CPU, else a wholly idle core, else an idle thread, else a background CPU. */
-static int best_of(struct search *search, unsigned long *cpus)
+/* Claims the warm CPU, else a wholly idle core, else an idle thread, else a background CPU. */
+static int claim_best(struct search *search, unsigned long *tier)
 {
 	enum at_cpu_state best_state = AT_CPU_BUSY;
 	int cpu, best = AT_NO_CPU;
 
-	for_each_candidate(cpu, search, cpus) {
+	for_each_candidate(cpu, search, tier) {
 		enum at_cpu_state state = state_for(search->task, cpu);
 
 		if (state == AT_CPU_BUSY)
 			continue;
-		if (cpu == search->warm || (state == AT_CPU_IDLE && siblings_idle(cpu)))
-			return cpu;
+		if (cpu == search->warm || (state == AT_CPU_IDLE && siblings_idle(cpu))) {
+			if (at_cpu_claim(cpu))
+				return cpu;
+			continue;
+		}
+		/* Should another waker win the best one, the next tier has the runners-up. */
+		__set_bit(cpu, search->left);
 		if (state > best_state) {
 			best_state = state;
 			best = cpu;
 		}
 	}
-	return best;
+	return best >= 0 && at_cpu_claim(best) ? best : AT_NO_CPU;
 }
 
-/* Claims the best free candidate within @tier, or strikes the whole tier off. */
-static int claim_within(struct search *search, const unsigned long *tier)
+/* Searches the candidates that are in @within and not in @except, which may be NULL. */
+static __always_inline int claim_within(struct search *search, const unsigned long *within,
+					const unsigned long *except)
 {
-	struct at_scratch *sets = search->sets;
+	unsigned long *tier = search->sets->tier, any = 0;
+	unsigned int i;
 
-	while (bitmap_and(sets->tier, sets->left, tier, at_machine.nr_cpus)) {
-		int cpu = best_of(search, sets->tier);
-
-		if (cpu < 0) {
-			bitmap_andnot(sets->left, sets->left, tier, at_machine.nr_cpus);
-			break;
-		}
-		if (at_cpu_claim(cpu))
-			return cpu;
-		__clear_bit(cpu, sets->left);
+	for_each_word(i) {
+		tier[i] = search->left[i] & within[i] & ~(except ? READ_ONCE(except[i]) : 0);
+		search->left[i] &= ~tier[i];
+		any |= tier[i];
 	}
-	return AT_NO_CPU;
+	return any ? claim_best(search, tier) : AT_NO_CPU;
 }
 
 static int claim_at_home(struct search *search, int near_cpu)
 {
-	int cpu = claim_within(search, at_cpu_llc(near_cpu));
+	int cpu = claim_within(search, at_cpu_llc(near_cpu), NULL);
 
-	return cpu >= 0 ? cpu : claim_within(search, search->task->mask);
+	return cpu >= 0 ? cpu : claim_within(search, search->sets->home, NULL);
 }
 
 /* Within one distance, a CPU that nobody prefers comes before a neighbour's. */
 static int claim_spill_within(struct search *search, const unsigned long *ring)
 {
-	unsigned long *unowned = search->sets->unowned;
-	int cpu;
+	int cpu = claim_within(search, ring, at_machine.preferred);
 
-	bitmap_andnot(unowned, ring, at_machine.preferred, at_machine.nr_cpus);
-	cpu = claim_within(search, unowned);
-	return cpu >= 0 ? cpu : claim_within(search, ring);
+	return cpu >= 0 ? cpu : claim_within(search, ring, NULL);
 }
 
-/* Fills @near with the union of the groups, LLCs or nodes, that the task's home touches. */
-static __always_inline const unsigned long *around_home(struct search *search,
+/* The union of the groups, LLCs or nodes, that the task's home touches. */
+static __always_inline const unsigned long *around_home(struct at_scratch *sets,
 							const unsigned long *(*group_of)(int cpu))
 {
-	unsigned long *home = search->sets->tier, *near = search->sets->near;
-	const unsigned int nr_cpus = at_machine.nr_cpus;
-	unsigned int cpu;
+	unsigned long uncovered;
+	unsigned int i, j;
 
-	usable_cpus(home, search->task);
-	bitmap_and(home, home, search->task->mask, nr_cpus);
-	bitmap_zero(near, nr_cpus);
-	for_each_set_bit(cpu, home, nr_cpus) {
-		bitmap_or(near, near, group_of(cpu), nr_cpus);
-		bitmap_andnot(home, home, near, nr_cpus);
+	for_each_word(i)
+		sets->near[i] = 0;
+	for_each_word(i) {
+		while ((uncovered = sets->home[i] & ~sets->near[i])) {
+			const int cpu = i * BITS_PER_LONG + __ffs(uncovered);
+			const unsigned long *group = group_of(cpu);
+
+			/* A CPU that is going offline may have left its own group already. */
+			__set_bit(cpu, sets->near);
+			for_each_word(j)
+				sets->near[j] |= group[j];
+		}
 	}
-	return near;
+	return sets->near;
 }
 
 static int claim_spill(struct search *search)
 {
-	unsigned long *left = search->sets->left;
 	int cpu;
 
-	if (!search->budget || !usable_cpus(left, search->task) ||
-	    !bitmap_andnot(left, left, search->task->mask, at_machine.nr_cpus))
-		return AT_NO_CPU;
-
-	cpu = claim_spill_within(search, around_home(search, at_cpu_llc));
-	if (cpu < 0)
-		cpu = claim_spill_within(search, around_home(search, at_cpu_node));
-	if (cpu < 0)
+	search->left = search->sets->away;
+	cpu = claim_spill_within(search, around_home(search->sets, at_cpu_llc));
+	if (cpu < 0 && search->budget)
+		cpu = claim_spill_within(search, around_home(search->sets, at_cpu_node));
+	if (cpu < 0 && search->budget)
 		cpu = claim_spill_within(search, search->task->allowed);
 	return cpu;
-}
-
-/* A mask that holds every CPU the task may use expresses no preference. */
-static bool prefers_all(const struct at_task *task)
-{
-	unsigned long *others = this_cpu_ptr(at_machine.scratch)->tier;
-
-	usable_cpus(others, task);
-	return !bitmap_andnot(others, others, task->mask, at_machine.nr_cpus);
 }
 
 static bool is_alone_at_home(const struct at_task *task, int cpu)
@@ -181,46 +190,8 @@ static bool is_alone_at_home(const struct at_task *task, int cpu)
 	return at_is_home(task, cpu) && at_cpu_tasks(cpu) == 1;
 }
 
-static noinline int search_wake(const struct at_task *task, enum at_wake_kind kind, int waker)
-{
-	bool sync = (kind == AT_WAKE_SYNC || kind == AT_WAKE_SYNC_BRIEF) &&
-		    is_alone_at_home(task, waker);
-	struct search search;
-	int cpu;
-
-	if (kind == AT_WAKE_HANDOVER && at_is_home(task, waker))
-		return waker;
-	if (kind == AT_WAKE_EXEC && is_alone_at_home(task, task->cpu))
-		return task->cpu;
-	if (prefers_all(task) || !search_start(&search, task))
-		return AT_NO_HOME;
-
-	if (kind == AT_WAKE_FORK || kind == AT_WAKE_EXEC) {
-		search.warm = AT_NO_CPU;
-		cpu = claim_within(&search, task->mask);
-	} else {
-		cpu = claim_at_home(&search, sync ? waker : task->cpu);
-	}
-	if (cpu >= 0)
-		return cpu;
-
-	if (kind == AT_WAKE_SYNC_BRIEF && sync)
-		return waker;
-	if (kind == AT_WAKE_EXEC && at_cpu_tasks(task->cpu) == 1)
-		return task->cpu;
-	return claim_spill(&search);
-}
-
-/* Could anything rank above the previous CPU? Only the waker's CPU or its LLC can. */
-static bool previous_cpu_ranks_first(const struct at_task *task, enum at_wake_kind kind, int waker)
-{
-	if (kind == AT_WAKE_SYNC || kind == AT_WAKE_SYNC_BRIEF)
-		return test_bit(task->cpu, at_cpu_llc(waker));
-	return kind == AT_WAKE_PLAIN;
-}
-
 /**
- * at_policy_wake() - choose a CPU on which a task can start at once
+ * at_policy_search() - choose a CPU on which a task can start at once
  * @task: the task that wakes, was forked or calls exec
  * @kind: which of those
  * @waker: the CPU that this runs on
@@ -238,12 +209,35 @@ static bool previous_cpu_ranks_first(const struct at_task *task, enum at_wake_ki
  *
  * Return: a CPU; AT_NO_CPU if the task must queue; or AT_NO_HOME.
  */
-int at_policy_wake(const struct at_task *task, enum at_wake_kind kind, int waker)
+int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker)
 {
-	if (at_is_home(task, task->cpu) && previous_cpu_ranks_first(task, kind, waker) &&
-	    state_for(task, task->cpu) != AT_CPU_BUSY && at_cpu_claim(task->cpu))
+	bool sync = (kind == AT_WAKE_SYNC || kind == AT_WAKE_SYNC_BRIEF) &&
+		    is_alone_at_home(task, waker);
+	struct search search;
+	int cpu;
+
+	if (kind == AT_WAKE_HANDOVER && at_is_home(task, waker))
+		return waker;
+	if (kind == AT_WAKE_EXEC && is_alone_at_home(task, task->cpu))
 		return task->cpu;
-	return search_wake(task, kind, waker);
+	/* A mask that holds every CPU the task may use expresses no preference. */
+	if (!search_start(&search, task) || !search.has_away)
+		return AT_NO_HOME;
+
+	if (kind == AT_WAKE_FORK || kind == AT_WAKE_EXEC) {
+		search.warm = AT_NO_CPU;
+		cpu = claim_within(&search, task->mask, NULL);
+	} else {
+		cpu = claim_at_home(&search, sync ? waker : task->cpu);
+	}
+	if (cpu >= 0)
+		return cpu;
+
+	if (kind == AT_WAKE_SYNC_BRIEF && sync)
+		return waker;
+	if (kind == AT_WAKE_EXEC && at_cpu_tasks(task->cpu) == 1)
+		return task->cpu;
+	return claim_spill(&search);
 }
 
 /**
@@ -251,8 +245,10 @@ int at_policy_wake(const struct at_task *task, enum at_wake_kind kind, int waker
  * @task: the task
  * @stock_cpu: the stock scheduler's choice
  *
- * The task waits at home only if it meets no more competition there than the stock choice would
- * give it. A small mask therefore never costs a cgroup its share of a saturated machine.
+ * The task stays on its previous CPU at home if it meets no more competition there than the stock
+ * choice would give it, and moves to another only for clearly less. Without that margin, the many
+ * tasks of a cgroup with a small mask would keep it the most crowded place on the machine, and so
+ * lose part of their share.
  *
  * Return: a CPU.
  */
@@ -266,13 +262,15 @@ int at_policy_queue(const struct at_task *task, int stock_cpu)
 		return stock_cpu;
 
 	limit = at_cpu_weight(stock_cpu);
-	for_each_candidate(cpu, &search, search.sets->left) {
+	for_each_candidate(cpu, &search, search.left) {
 		unsigned long weight = at_cpu_weight(cpu);
 
-		if (weight > limit || weight >= least)
+		if (weight == AT_WEIGHT_CLOSED)
 			continue;
-		if (cpu == search.warm)
+		if (cpu == search.warm && weight <= limit)
 			return cpu;
+		if (weight + weight / 2 > limit || weight >= least)
+			continue;
 		least = weight;
 		best = cpu;
 	}
@@ -302,7 +300,7 @@ static bool find_spill_at_home(const struct at_task *task, int vacant, struct at
 
 	if (!search_start(&search, task))
 		return false;
-	for_each_candidate(cpu, &search, search.sets->left) {
+	for_each_candidate(cpu, &search, search.left) {
 		if (at_cpu_tasks(cpu) == 1 && at_cpu_current(cpu, spill) &&
 		    !test_bit(cpu, spill->mask) && test_bit(vacant, spill->allowed) &&
 		    bitmap_intersects(spill->mask, spill->allowed, at_machine.nr_cpus))

@@ -41,10 +41,31 @@ static inline bool at_leaves_home(const struct at_task *task, int to)
 	return at_is_home(task, task->cpu) && !at_is_home(task, to);
 }
 
-int at_policy_wake(const struct at_task *task, enum at_wake_kind kind, int waker);
+int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker);
 int at_policy_queue(const struct at_task *task, int stock_cpu);
 bool at_policy_veto(const struct at_task *task, int to, bool insistent);
 struct at_homing at_policy_reclaim(const struct at_task *task, int vacant);
 struct at_homing at_policy_pull(const struct at_task *task);
+
+/* Could anything rank above the previous CPU? Only the waker's CPU or its LLC can. */
+static inline bool at_previous_cpu_ranks_first(const struct at_task *task, enum at_wake_kind kind,
+					       int waker)
+{
+	if (kind == AT_WAKE_SYNC || kind == AT_WAKE_SYNC_BRIEF)
+		return test_bit(task->cpu, at_cpu_llc(waker));
+	return kind == AT_WAKE_PLAIN;
+}
+
+/* at_policy_search(), with a short cut for its commonest answer. */
+static __always_inline int at_policy_wake(const struct at_task *task, enum at_wake_kind kind,
+					  int waker)
+{
+	const int previous = task->cpu;
+
+	if (at_is_home(task, previous) && at_previous_cpu_ranks_first(task, kind, waker) &&
+	    at_cpu_claim_if_idle(previous))
+		return previous;
+	return at_policy_search(task, kind, waker);
+}
 
 #endif

@@ -5,8 +5,8 @@
 #include <linux/sysfs.h>
 
 #include "hooks.h"
-#include "mover.h"
 #include "netlink.h"
+#include "pullback.h"
 #include "state.h"
 
 struct tunable {

@@ -22,6 +22,12 @@ static_assert(sizeof_field(struct klp_patch, replace));
 
 static_assert(HK_TYPE_DOMAIN_BOOT != HK_TYPE_DOMAIN);
 
+#elif defined(PROBE_HRTIMER_SETUP)
+
+#include <linux/hrtimer.h>
+
+static_assert(sizeof(&hrtimer_setup));
+
 #elif defined(PROBE_KALLSYMS_MODULE_ARGUMENT)
 
 #include <linux/kallsyms.h>

@@ -1,0 +1,19 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* When to look for a way home for a task. Callers have interrupts off. */
+#ifndef AT_PULLBACK_H
+#define AT_PULLBACK_H
+
+#include "machine.h"
+
+/* The time between two searches on behalf of one CPU; 0 turns pull-back and reclaim off. */
+extern unsigned int at_pullback_interval_ms;
+
+int at_pullback_init(void);
+void at_pullback_exit(void);
+
+void at_pullback_tick(int cpu);
+
+/* A waking task is about to spill onto @free_cpu. Returns that, or a CPU reclaimed at home. */
+int at_pullback_before_spill(const struct at_task *task, int free_cpu);
+
+#endif
