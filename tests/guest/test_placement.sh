@@ -8,7 +8,7 @@
 
 after_case() {
 	echo 1 >$SYSFS/enabled
-	echo 4 >$SYSFS/pullback_interval_ms
+	echo 1 >$SYSFS/pullback_interval_ms
 	echo 50 >$SYSFS/brief_waker_us
 }
 

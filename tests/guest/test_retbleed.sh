@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # Call depth tracking rewrites the target of every direct call, the module's included.
-# vm: --machine smp4 --qemu -cpu --qemu Skylake-Client,check=off --accel tcg,thread=single
+# vm: --machine smp4 --qemu -cpu --qemu Skylake-Client,check=off,-cx16 --accel tcg,thread=single
 # vm: --append spectre_v2=retpoline --append retbleed=stuff
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh

@@ -29,9 +29,10 @@ compete() {
 	wait
 }
 
-expect_within_a_tenth() {
-	error=$(calc "$2 / $3 - 1")
-	expect "$1: $2 CPUs against stock's $3, off by" "${error#-}" '<=' 0.1
+# expect_same_share NAME OURS ALL STOCK ALL: CPUs of one cgroup, and of both as "A B".
+expect_same_share() {
+	error=$(calc "$2 / (${3% *} + ${3#* }) / ($4 / (${5% *} + ${5#* })) - 1")
+	expect "$1 has $2 CPUs against stock's $4; its share is off by" "${error#-}" '<=' 0.1
 }
 
 expect_stock_shares() {
@@ -41,8 +42,8 @@ expect_stock_shares() {
 	stock=$(compete "$@")
 	echo 1 >$SYSFS/enabled
 	ours=$(compete "$@")
-	expect_within_a_tenth small "${ours% *}" "${stock% *}"
-	expect_within_a_tenth large "${ours#* }" "${stock#* }"
+	expect_same_share small "${ours% *}" "$ours" "${stock% *}" "$stock"
+	expect_same_share large "${ours#* }" "$ours" "${stock#* }" "$stock"
 }
 
 unequal_masks_share_equally() {

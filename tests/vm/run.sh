@@ -57,7 +57,8 @@ done
 [[ $# == 1 && -f $1 ]] || usage
 script=$1
 
-# Nehalem is a model whose dies QEMU presents as separate L3s.
+# Nehalem is a model whose dies QEMU presents as separate L3s. QEMU 7.2 can corrupt the flags in
+# cmpxchg16b, so guests go without it.
 case $machine in
 llc4) shape=(-smp '16,sockets=1,dies=4,cores=2,threads=2') ;;
 llc2) shape=(-smp '8,sockets=1,dies=2,cores=2,threads=2') ;;
@@ -142,7 +143,7 @@ cmdline="console=ttyS0 loglevel=5 skew_tick=1 pti=off tsc=reliable no_timer_chec
 	panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1 sysctl.kernel.hung_task_panic=1
 	sysctl.kernel.panic_on_rcu_stall=1$append"
 timeout --foreground "$timeout" qemu-system-x86_64 -nodefaults -no-reboot -display none \
-	-accel "$accel" -cpu Nehalem -m 2G "${shape[@]}" \
+	-accel "$accel" -cpu Nehalem,-cx16 -m 2G "${shape[@]}" \
 	-kernel "$kernel/vmlinuz" -initrd "$work/initramfs" -append "${cmdline//$'\n\t'/ }" \
 	-serial "file:$log" -serial stdio "${extra[@]}" </dev/null &
 qemu=$!

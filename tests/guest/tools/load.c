@@ -77,29 +77,38 @@ static struct timespec to_timespec(int64_t ns)
 	return (struct timespec){ ns / NS_PER_S, ns % NS_PER_S };
 }
 
-static void account(struct worker *worker)
+/* Books the thread's CPU time since the last call to the present CPU, and returns it. */
+static int64_t account(struct worker *worker)
 {
-	int64_t time = now(CLOCK_THREAD_CPUTIME_ID);
+	int64_t time = now(CLOCK_THREAD_CPUTIME_ID), spent = time - worker->last_time;
 	int cpu = sched_getcpu();
 
-	time_on[cpu] += time - worker->last_time;
+	time_on[cpu] += spent;
 	moves += worker->last_time && cpu != worker->last_cpu;
 	worker->last_time = time;
 	worker->last_cpu = cpu;
+	return spent;
 }
 
 /* Under single-threaded emulation, "pause" lets the next CPU run, so that all advance together. */
-static void *spin(void *data)
+static void spin_for(struct worker *worker, int64_t ns)
 {
-	struct worker *worker = data;
-	int64_t end = now(CLOCK_MONOTONIC) + options.busy_ns;
+	int64_t end = now(CLOCK_MONOTONIC) + ns;
 
 	do {
 		if (worker->memory)
 			worker->memory[worker->next_page++ * PAGE % options.bytes]++;
 		__builtin_ia32_pause();
 	} while (now(CLOCK_MONOTONIC) < end);
-	account(worker);
+}
+
+/* One busy spell. It is measured in CPU time, so that waiting for a CPU does not shorten it. */
+static void *spin(void *worker)
+{
+	int64_t left;
+
+	for (left = options.busy_ns; left > 0; left -= account(worker))
+		spin_for(worker, left < SLICE_NS ? left : SLICE_NS);
 	return NULL;
 }
 
