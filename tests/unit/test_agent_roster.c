@@ -212,6 +212,39 @@ static void a_changed_cpuset_is_noticed(AT_UNUSED void **state)
 	assert_cpus(fake_tenant("/a")->allowed, "4-7");
 }
 
+static size_t count_narrowed(void)
+{
+	size_t narrowed = 0;
+
+	for (size_t i = 0; i < host.roster.count; i++)
+		narrowed += host.roster.tenants[i]->allowed != NULL;
+	return narrowed;
+}
+
+static void in_a_crowd_only_the_idle_wait_for_their_review(AT_UNUSED void **state)
+{
+	char path[32];
+
+	for (int i = 0; i < 300; i++) {
+		snprintf(path, sizeof(path), "/s%d.service", i);
+		fake_start(path);
+	}
+	for (int second = 0; second < 5; second++)
+		fake_tick(1);
+	fake_write("", "cpuset.cpus.effective", "4-7\n");
+	for (int second = 1; second <= AT_IDLE_REVIEW_SECONDS; second++) {
+		for (size_t i = 0; i < 30; i++)
+			fake_burn(host.roster.tenants[i]->cgroup.path, 0.5);
+		fake_tick(1);
+		if (second != AT_REVIEW_SECONDS)
+			continue;
+		for (size_t i = 0; i < 30; i++)
+			assert_cpus(host.roster.tenants[i]->allowed, "4-7");
+		assert_in_range(count_narrowed(), 30, 150);
+	}
+	assert_int_equal(count_narrowed(), 300);
+}
+
 static void add_part(const char *path, const char *cpus, double cpu_seconds)
 {
 	fake_start(path);
@@ -324,6 +357,7 @@ int main(void)
 		fake_host_test(a_cgroup_of_short_jobs_keeps_its_place),
 		fake_host_test(bounds_come_from_ancestors_too),
 		fake_host_test(a_changed_cpuset_is_noticed),
+		fake_host_test(in_a_crowd_only_the_idle_wait_for_their_review),
 		fake_host_test(a_pod_is_bound_by_its_busy_containers),
 		fake_host_test(the_memory_node_holds_most_mapped_memory),
 		fake_host_test(a_trace_is_continued_and_holds_whole_rows),

@@ -190,7 +190,10 @@ static void measure(struct at_agent *agent)
 	struct at_roster *roster = &agent->roster;
 	struct at_error err;
 
-	track(&agent->discovery, at_roster_discover(roster, &agent->config, numa, &err), &err);
+	agent->walked = !agent->walked || !at_roster_is_crowded(roster);
+	if (agent->walked)
+		track(&agent->discovery, at_roster_discover(roster, &agent->config, numa, &err),
+		      &err);
 	track(&agent->sampling, at_roster_sample(roster, &agent->config, nr_cpus, &err), &err);
 	if (agent->recorder.fd >= 0)
 		track(&agent->recording, at_recorder_write(&agent->recorder, roster, time, &err),

@@ -19,6 +19,7 @@ struct at_agent {
 	struct at_recorder recorder;
 	double boot_time; /* Unix time; traces count from it, so that setting the clock does no harm */
 	double metrics_due;
+	bool walked; /* the tree, at the last tick */
 	struct at_trouble hotplug, discovery, sampling, recording, metrics, capacity;
 };
 

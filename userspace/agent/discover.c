@@ -3,7 +3,6 @@
 
 #include <errno.h>
 #include <limits.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -33,12 +32,13 @@ enum verdict {
 
 static bool push(struct walk *walk, const struct dirent *child)
 {
-	const size_t length = strlen(walk->path);
-	const size_t room = sizeof(walk->path) - length;
+	char *end = strchr(walk->path, '\0');
+	const size_t length = strlen(child->d_name);
 
-	if (walk->depth == AT_DISCOVER_DEPTH || strlen(child->d_name) + 1 >= room)
+	if (walk->depth == AT_DISCOVER_DEPTH || length > NAME_MAX)
 		return false;
-	snprintf(walk->path + length, room, "/%s", child->d_name);
+	*end = '/';
+	memcpy(end + 1, child->d_name, length + 1);
 	walk->ids[++walk->depth] = child->d_ino;
 	return true;
 }

@@ -14,6 +14,8 @@
 
 /* An empty cgroup keeps its place for so long, as it may run one short job after another. */
 #define LINGER_SECONDS 10
+#define IDLE_CPUS 0.01
+#define CROWD 200
 
 struct census {
 	struct at_roster *roster;
@@ -47,6 +49,11 @@ bool at_tenant_is_warm(const struct at_tenant *tenant, const struct at_config *c
 {
 	return tenant->demand.count >= config->warmup_samples ||
 	       tenant->demand.count >= config->window_samples;
+}
+
+bool at_roster_is_crowded(const struct at_roster *roster)
+{
+	return roster->count > CROWD;
 }
 
 static struct at_tenant *new_tenant(const struct at_sighting *sighting, const struct census *census)
@@ -129,10 +136,12 @@ static enum at_standing recall(void *context, uint64_t id)
 static double next_review(const struct at_tenant *tenant, const struct census *census)
 {
 	const double phase = (double)(tenant->cgroup.id * 2654435761U % 1009);
+	const bool can_wait = tenant->use < IDLE_CPUS && at_roster_is_crowded(census->roster);
+	const double period = can_wait ? AT_IDLE_REVIEW_SECONDS : AT_REVIEW_SECONDS;
 
 	if (tenant->demand.count < 2 && !at_tenant_is_warm(tenant, census->config))
 		return 0;
-	return census->now + AT_REVIEW_SECONDS - fmod(census->now + phase, AT_REVIEW_SECONDS);
+	return census->now + period - fmod(census->now + phase, period);
 }
 
 static void review(struct at_tenant *tenant, const struct census *census)
@@ -231,6 +240,8 @@ static int sample(struct at_tenant *tenant, struct at_metering *metering, double
 	at_demand_add(&tenant->demand, tenant->use);
 	if (cpus > 0)
 		tenant->ran_at = tenant->meter.read_at;
+	if (cpus >= IDLE_CPUS && tenant->review_at > tenant->meter.read_at + AT_REVIEW_SECONDS)
+		tenant->review_at = 0;
 	return 0;
 }
 

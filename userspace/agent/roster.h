@@ -12,6 +12,8 @@
 
 /* Seconds between looks at a workload's cpuset, quota, memory and whether it is still one. */
 #define AT_REVIEW_SECONDS 10
+/* The same for a nearly idle one among many: these looks are much of the agent's cost. */
+#define AT_IDLE_REVIEW_SECONDS 60
 
 struct at_tenant {
 	struct at_cgroup cgroup;
@@ -50,6 +52,9 @@ int at_roster_discover(struct at_roster *roster, const struct at_config *config,
 /* Takes one sample of each workload, at most @nr_cpus. Reports the first that could not be read. */
 int at_roster_sample(struct at_roster *roster, const struct at_config *config, unsigned int nr_cpus,
 		     struct at_error *err);
+
+/* Whether there are so many workloads that promptness should give way to thrift. */
+bool at_roster_is_crowded(const struct at_roster *roster);
 
 /* Has the next walk look at every workload afresh, as the settings or the CPUs have changed. */
 void at_roster_review(struct at_roster *roster, const struct at_config *config);

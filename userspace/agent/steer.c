@@ -12,6 +12,7 @@ struct round {
 	struct at_tenant **tenants;
 	struct at_workload *workloads;
 	size_t count;
+	bool has_operator; /* whether any entry is the operator's */
 };
 
 static bool is_operators(const struct at_entries *entries, uint64_t id)
@@ -71,7 +72,7 @@ static struct at_workload as_workload(const struct at_tenant *tenant,
 static void enter(struct round *round, struct at_tenant *tenant, const struct at_entries *entries,
 		  const struct at_config *config)
 {
-	if (belongs_to_operator(tenant, entries)) {
+	if (round->has_operator && belongs_to_operator(tenant, entries)) {
 		at_tenant_set_mask(tenant, NULL, "the operator's entry covers it");
 		tenant->history = (struct at_history){};
 		return;
@@ -118,6 +119,7 @@ struct at_load at_steer_plan(struct at_roster *roster, const struct at_entries *
 	struct round round = {
 		.tenants = at_calloc(roster->count, sizeof(*round.tenants)),
 		.workloads = at_calloc(roster->count, sizeof(*round.workloads)),
+		.has_operator = !hwloc_bitmap_iszero(taken),
 	};
 	struct at_plan_input input = {
 		.topology = machine->topology,
