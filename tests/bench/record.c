@@ -16,6 +16,7 @@
 #include <unistd.h>
 
 #include "clock.h"
+#include "lib/client.h"
 #include "lib/events.h"
 #include "lib/mask.h"
 #include "lib/sysfs.h"
@@ -63,31 +64,42 @@ static void set(const char *directory, const char *file, const char *value)
 		errx(AT_EXIT_FAILED, "%s: %s", path, strerror(-ret));
 }
 
-static void log_mask(const struct watch *watch, const struct tenant *tenant,
-		     hwloc_const_bitmap_t cpus)
+static void log_entry(const struct watch *watch, const struct at_entry *entry)
 {
-	char *list = at_mask_format(cpus);
+	char *list = at_mask_format(entry->cpus);
 
-	fprintf(watch->log, "%" PRId64 " %s %s\n", clock_ns(CLOCK_MONOTONIC), tenant->name, list);
+	for (size_t i = 0; i < watch->count; i++) {
+		struct tenant *tenant = &watch->tenants[i];
+
+		if (tenant->id != entry->id)
+			continue;
+		tenant->has_mask = true;
+		fprintf(watch->log, "%" PRId64 " %s %s\n", clock_ns(CLOCK_MONOTONIC), tenant->name,
+			list);
+	}
 	free(list);
 }
 
 static void on_notice(const struct at_notice *notice, void *data)
 {
-	const struct watch *watch = data;
+	if (notice->kind != AT_NOTICE_ENTRY || notice->event != AT_EVENT_SET)
+		errx(AT_EXIT_FAILED, "a mask was removed, or its changes were lost");
+	log_entry(data, &notice->entry);
+}
 
-	if (notice->kind != AT_NOTICE_ENTRY)
-		errx(AT_EXIT_FAILED, "lost track of the module's masks");
-	for (size_t i = 0; i < watch->count; i++) {
-		struct tenant *tenant = &watch->tenants[i];
+static void log_table(const struct watch *watch)
+{
+	struct at_entries entries;
+	struct at_client *client;
+	struct at_error error;
 
-		if (tenant->id != notice->entry.id)
-			continue;
-		if (notice->event != AT_EVENT_SET)
-			errx(AT_EXIT_FAILED, "%s lost its mask", tenant->name);
-		tenant->has_mask = true;
-		log_mask(watch, tenant, notice->entry.cpus);
-	}
+	if (at_client_open(&client, &error) ||
+	    at_client_dump(client, AT_WITHOUT_STATS, &entries, &error))
+		errx(AT_EXIT_FAILED, "%s", error.message);
+	for (size_t i = 0; i < entries.count; i++)
+		log_entry(watch, &entries.items[i]);
+	at_entries_free(&entries);
+	at_client_close(client);
 }
 
 /* Polling the table instead would take a sixth of an emulated CPU from the arms with the module. */
@@ -102,13 +114,19 @@ static void watch_until(struct watch *watch, int64_t end)
 			errx(AT_EXIT_FAILED, "%s", error.message);
 }
 
-static void require_masks(const struct watch *watch)
+/* Masks come within the warm-up, unless the machine is very slow. */
+static void await_masks(struct watch *watch)
 {
-	if (access(AT_SYSFS_DIR, F_OK))
-		return;
-	for (size_t i = 0; i < watch->count; i++)
-		if (!watch->tenants[i].has_mask)
-			errx(AT_EXIT_FAILED, "the agent gave %s no mask", watch->tenants[i].name);
+	const int64_t deadline = clock_ns(CLOCK_MONOTONIC) + 60 * NS_PER_S;
+
+	for (size_t i = 0; i < watch->count; i++) {
+		while (!watch->tenants[i].has_mask) {
+			if (clock_ns(CLOCK_MONOTONIC) > deadline)
+				errx(AT_EXIT_FAILED, "the agent gave %s no mask",
+				     watch->tenants[i].name);
+			watch_until(watch, clock_ns(CLOCK_MONOTONIC) + NS_PER_S / 2);
+		}
+	}
 }
 
 static void watch_open(struct watch *watch, const char *cgroup, char **names, size_t count)
@@ -202,6 +220,7 @@ static void save_trace(const char *instance)
 
 int main(int argc, char **argv)
 {
+	const bool steered = !access(AT_SYSFS_DIR, F_OK);
 	const char *instance, *cgroup;
 	static struct watch watch;
 	int64_t warm;
@@ -212,11 +231,14 @@ int main(int argc, char **argv)
 	instance = argv[1];
 	cgroup = argv[2];
 	watch_open(&watch, cgroup, argv + 5, argc - 5);
+	if (steered)
+		log_table(&watch);
 
 	warm = clock_ns(CLOCK_MONOTONIC) + strtol(argv[3], NULL, 10) * NS_PER_MS;
 	set(cgroup, "cgroup.freeze", "0");
 	watch_until(&watch, warm);
-	require_masks(&watch);
+	if (steered)
+		await_masks(&watch);
 	set(instance, "tracing_on", "1");
 	measure(&watch, strtol(argv[4], NULL, 10) * NS_PER_MS);
 	stop_tenants(cgroup);
