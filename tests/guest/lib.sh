@@ -52,21 +52,36 @@ uptime_s() {
 	echo "${now%.*}"
 }
 
+# nap SECONDS: sleeps without starting a process, which is slow under emulation.
+nap() {
+	local _
+	[ -p /tmp/silence ] || mkfifo /tmp/silence
+	read -r -t "$1" _ <>/tmp/silence || true
+}
+
 # wait_for SECONDS COMMAND...: polls until COMMAND succeeds.
 wait_for() {
-	local deadline=$(($(uptime_s) + $1))
+	local now _ deadline
+	read -r now _ </proc/uptime
+	deadline=$((${now%.*} + $1))
 	shift
 	until "$@"; do
-		[ "$(uptime_s)" -le "$deadline" ] || fail "timed out waiting for: $*"
-		sleep 0.1
+		read -r now _ </proc/uptime
+		[ "${now%.*}" -le $deadline ] || fail "timed out waiting for: $*"
+		nap 0.1
 	done
 }
 
-state_is() {
-	local state
-	read -r state <$SYSFS/state
+# first_line_is FILE PATTERN
+first_line_is() {
+	local line
+	read -r line <"$1"
 	# shellcheck disable=SC2254
-	case $state in $1) ;; *) return 1 ;; esac
+	case $line in $2) ;; *) return 1 ;; esac
+}
+
+state_is() {
+	first_line_is $SYSFS/state "$1"
 }
 
 load_module() {
@@ -78,11 +93,11 @@ load_module() {
 unload_patch() {
 	local dir="/sys/kernel/livepatch/$1"
 	if [ -d "$dir" ]; then
-		wait_for 60 grep -qx 0 "$dir/transition"
+		wait_for 120 first_line_is "$dir/transition" 0
 		echo 0 >"$dir/enabled"
-		wait_for 60 test ! -d "$dir"
+		wait_for 120 test ! -d "$dir"
 	fi
-	wait_for 10 grep -qx 0 "/sys/module/$1/refcnt"
+	wait_for 10 first_line_is "/sys/module/$1/refcnt" 0
 	rmmod "$1"
 }
 

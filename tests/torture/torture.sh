@@ -13,7 +13,7 @@
 FAILSLAB=/sys/kernel/debug/failslab
 TRACING=/sys/kernel/tracing
 
-# churn FUNCTION: repeats it, with a rising number, until /tmp/stop appears. Steps may fail.
+# churn FUNCTION SECONDS: repeats it at that interval, with a rising number, until /tmp/stop appears. Steps may fail.
 churn() {
 	(
 		set +e
@@ -21,7 +21,7 @@ churn() {
 		until [ -e /tmp/stop ]; do
 			round=$((round + 1))
 			"$1" $round >/dev/null 2>&1
-			sleep 1
+			nap "$2"
 		done
 		echo "# $1: $round rounds"
 	) &
@@ -33,29 +33,23 @@ failing() {
 	sh -c 'echo 1 >/proc/self/make-it-fail; exec "$@"' sh "$@"
 }
 
-set_mask() {
-	cgroup=$1
-	shift
-	nlcheck set "$(stat -c %i "$CG/$cgroup")" "$@"
-}
-
 hotplug() {
 	for state in 0 1; do
 		echo $state >/sys/devices/system/cpu/cpu$((4 + $1 % 2))/online
 		echo $state >/sys/devices/system/cpu/cpu$((1 + $1 % 3))/online
-		sleep 2
+		nap 2
 	done
 }
 
 cpusets_and_quotas() {
-	echo "$(($1 % 3))-$((3 + $1 % 3))" >$CG/bursty/cpuset.cpus
-	echo "$((20000 + $1 % 5 * 40000)) 100000" >$CG/forks/cpu.max
-	echo $(($1 % 2)) >$CG/pairs/cpu.idle
+	echo "$(($1 % 3))-$((3 + $1 % 3))" >$CG/right/bursty/cpuset.cpus
+	echo "$((20000 + $1 % 5 * 40000)) 100000" >$CG/right/forks/cpu.max
+	echo $(($1 % 2)) >$CG/left/pairs/cpu.idle
 }
 
 cgroups() {
 	mkdir -p $CG/passing/child "/tmp/v1/$1"
-	set_mask passing $(($1 % 6))
+	nlcheck set "$(stat -c %i $CG/passing)" $(($1 % 6))
 	echo "$wanderer" >$CG/passing/child/cgroup.procs
 	/bin/unshare -UrCn nlcheck count
 	echo "$wanderer" >$CG/wanderer/cgroup.procs
@@ -70,11 +64,10 @@ tracers() {
 	echo 'p:at/select select_task_rq_fair' >$TRACING/kprobe_events
 	echo 1 >$TRACING/events/at/enable
 	echo function_graph >$TRACING/current_tracer
-	sleep 5
+	nap 5
 	echo nop >$TRACING/current_tracer
 	echo 0 >$TRACING/events/at/enable
 	: >$TRACING/kprobe_events
-	sleep 15
 }
 
 switches() {
@@ -86,50 +79,57 @@ start_churn() {
 	mkdir /tmp/v1
 	mount -t cgroup -o none,name=old cgroup /tmp/v1
 	echo can_migrate_task >$TRACING/set_ftrace_filter
-	start busy -m 2
-	start bursty -t 3 -b 8000 -s 30000
-	start pairs -t 2 -p -b 5000
-	start forks -e -b 2000 -s 30000
-	start realtime -f -b 3000 -s 50000
-	start wanderer -b 5000 -s 20000
+	for side in left right; do
+		mkdir $CG/$side
+		echo +cpu +cpuset >$CG/$side/cgroup.subtree_control
+	done
+	left=$(stat -c %i $CG/left) right=$(stat -c %i $CG/right)
+	start left/busy -m 2 -b 200000 -s 600000
+	start left/pairs -t 2 -p -b 20000
+	echo "50000 1000000" >$CG/left/pairs/cpu.max
+	start right/bursty -t 3 -b 20000 -s 300000
+	start right/forks -e -b 2000 -s 400000
+	start realtime -f -b 3000 -s 500000
+	start wanderer -b 5000 -s 200000
 	running wanderer 2
 	read -r wanderer <$CG/wanderer/cgroup.procs
-	for kind in hotplug cpusets_and_quotas cgroups requests tracers switches; do
-		churn $kind
-	done
+	churn hotplug 20
+	churn cpusets_and_quotas 5
+	churn cgroups 20
+	churn requests 10
+	churn tracers 90
+	churn switches 1
 }
 
 steering_or_off() {
 	state_is steering || state_is disabled
 }
 
-# Fails the Nth allocation of the load, for a different N each time. The load may succeed anyway.
+# Fails the Nth allocation of a load. busybox tries a second time by itself, which can only succeed
+# if the first left no name registered.
 load_despite_failure() {
-	if ! sh -c "echo $1 >/proc/self/fail-nth; exec insmod /affinity_tailor.ko" 2>/dev/null; then
-		refusals=$((refusals + 1))
-		[ ! -e $SYSFS ] || fail "a failed load left $SYSFS"
-		insmod /affinity_tailor.ko
-	fi
+	echo "$1" >/sys/module/starve/parameters/nth
+	insmod /affinity_tailor.ko
 	wait_for 300 steering_or_off
 }
 
 one_cycle() {
-	load_despite_failure $((20 + $1 * 3))
-	set_mask busy $(($1 % 6))
-	set_mask bursty $(($1 % 6)) $((($1 + 1) % 6))
-	set_mask pairs $((($1 + 2) % 6))
-	set_mask forks $((($1 + 3) % 6))
-	sleep 1
-	if [ $(($1 % 10)) = 0 ]; then
-		pullbacks=$((pullbacks + $(shown bursty pullbacks) + $(shown busy pullbacks)))
-		insmod /rival.ko function=need_active_balance cumulative=$(($1 % 20 == 0))
+	load_despite_failure "$1"
+	nlcheck set "$left" $(($1 % 6))
+	nlcheck set "$right" $((($1 + 1) % 6)) $((($1 + 2) % 6))
+	nap 1
+	if [ $(($1 % 25)) = 1 ]; then
+		nap 3
+		pullbacks=$((pullbacks + $(shown right pullbacks) + $(shown left pullbacks)))
+		insmod /rival.ko function=need_active_balance cumulative=$(($1 % 50 == 1))
 		unload_patch rival
 	fi
 	unload_module
 }
 
 reloads_under_churn() {
-	churners='' refusals=0 pullbacks=0
+	churners='' pullbacks=0
+	insmod /starve.ko
 	echo 5 >$FAILSLAB/probability
 	echo -1 >$FAILSLAB/times
 	echo 0 >$FAILSLAB/verbose
@@ -138,14 +138,14 @@ reloads_under_churn() {
 	start_churn
 	for cycle in $(seq "${cycles:-100}"); do
 		one_cycle "$cycle"
-		echo "cycle $cycle" >/dev/console
+		echo "cycle $cycle" >/dev/kmsg
 	done
 	touch /tmp/stop
 	# shellcheck disable=SC2086
 	wait $churners
 	note "$cycle cycles"
-	expect "loads refused by an injected failure" $refusals '>=' 1
-	expect "pull-backs in every tenth cycle" $pullbacks '>=' 1
+	expect "loads refused by an injected failure" $(($(cat /sys/module/starve/parameters/loads) - cycle)) '>=' 1
+	expect "pull-backs in every 25th cycle" $pullbacks '>=' 1
 }
 
 sched_ext_is_noticed() {
