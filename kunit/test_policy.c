@@ -223,7 +223,7 @@ static u16 a_quarter(struct rnd_state *random)
 {
 	u32 bits = prandom_u32_state(random);
 
-	return bits & bits >> 16;
+	return bits & (bits >> 16);
 }
 
 /* Rules 2 and 3 of steering, on seeded random machines. */

@@ -31,7 +31,7 @@ unsigned int at_pullback_interval_ms __read_mostly = 1;
 static struct lookout __percpu *lookouts __ro_after_init;
 
 /* Unlocked: a race costs one search too many. */
-static bool is_due(unsigned long *next)
+static bool is_due(unsigned long *next) /* NOLINT: clang-tidy misses WRITE_ONCE() */
 {
 	unsigned int interval = READ_ONCE(at_pullback_interval_ms);
 
@@ -81,7 +81,7 @@ static enum hrtimer_restart look(struct hrtimer *timer)
 	if (interval && at_is_steering() && runs_away_from_home(lookout->cpu, &task) &&
 	    !try_pull(&task) && atomic_read(&lookout->looks_left) > 1) {
 		atomic_dec(&lookout->looks_left);
-		hrtimer_forward_now(timer, interval);
+		hrtimer_forward(timer, ktime_get(), interval);
 		return HRTIMER_RESTART;
 	}
 	atomic_set_release(&lookout->looks_left, 0);

@@ -7,7 +7,8 @@ set -euo pipefail
 declare -A groups=(
 	[build]="gcc make libc6-dev pkg-config libmnl-dev libhwloc-dev libjson-c-dev libinih-dev
 		libsystemd-dev libncurses-dev scdoc"
-	[vm]="qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 libdw1 binutils jq rsync"
+	[vm]="qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 libdw1 pahole binutils jq
+		rsync"
 	[kernel]="bc bison flex libelf-dev libssl-dev perl python3 xz-utils"
 	[lint]="clang-format clang-tidy shellcheck sparse git libtraceevent-dev"
 	[unit]="libcmocka-dev groff-base systemd clang libclang-rt-dev hwloc-nox"

@@ -26,7 +26,10 @@ static_assert(HK_TYPE_DOMAIN_BOOT != HK_TYPE_DOMAIN);
 
 #include <linux/hrtimer.h>
 
-static_assert(sizeof(&hrtimer_setup));
+static __maybe_unused void probe(struct hrtimer *timer)
+{
+	hrtimer_setup(timer, NULL, CLOCK_MONOTONIC, HRTIMER_MODE_REL_HARD);
+}
 
 #elif defined(PROBE_KALLSYMS_MODULE_ARGUMENT)
 

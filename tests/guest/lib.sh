@@ -56,6 +56,7 @@ uptime_s() {
 nap() {
 	local _
 	[ -p /tmp/silence ] || mkfifo /tmp/silence
+	# shellcheck disable=SC3045 # busybox has -t
 	read -r -t "$1" _ <>/tmp/silence || true
 }
 

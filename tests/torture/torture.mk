@@ -3,7 +3,7 @@ CYCLES ?= 100
 
 .PHONY: torture
 torture: deps ## churn and 100 reloads in a kernel with KASAN, lockdep and kmemleak
-	@tests/packages.sh dwarves bpftool
+	@tests/packages.sh bpftool
 	@$(SUBMAKE) $(PROGRAMS) $(GUEST_TOOLS) $(BUILD)/torture/bystander.o
 	@$(RM) -r $(RESULTS)
 	@tests/guest/run.sh "$$(tests/torture/kernel.sh)" tests/torture/torture.sh \
