@@ -191,10 +191,17 @@ static void leases_lapse_unless_renewed(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, events[AT_EVENT_LAPSED], 1);
 }
 
+static void mark_gone(u64 id)
+{
+	mutex_lock(&lock);
+	at_table_mark_gone(&table, at_table_find(&table, id));
+	mutex_unlock(&lock);
+}
+
 static void gone_entries_hide_until_swept(struct kunit *test)
 {
 	KUNIT_ASSERT_EQ(test, apply(by_operator, { 1, 1 }, { 900, 2 }), 0);
-	at_table_find(&table, 1)->gone = true;
+	mark_gone(1);
 	KUNIT_EXPECT_EQ(test, cpu_of(1), DELETE);
 	mutex_lock(&lock);
 	KUNIT_EXPECT_EQ(test, at_table_find_from(&table, 0)->id, 900);
@@ -204,6 +211,16 @@ static void gone_entries_hide_until_swept(struct kunit *test)
 	at_table_sweep(&table, 0);
 	KUNIT_EXPECT_EQ(test, events[AT_EVENT_CGROUP_GONE], 1);
 	KUNIT_EXPECT_EQ(test, references, 1);
+}
+
+static void gone_entries_leave_before_the_next_request(struct kunit *test)
+{
+	table.capacity = 1;
+	KUNIT_ASSERT_EQ(test, apply(by_operator, { 1, 1 }), 0);
+	mark_gone(1);
+	KUNIT_EXPECT_EQ(test, apply(by_operator, { 2, 2 }), 0);
+	KUNIT_EXPECT_EQ(test, events[AT_EVENT_CGROUP_GONE], 1);
+	KUNIT_EXPECT_EQ(test, table.preferred[0], BIT(2));
 }
 
 static void preferred_is_the_union(struct kunit *test)
@@ -234,6 +251,7 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE(capacity_counts_the_whole_batch),
 	KUNIT_CASE(leases_lapse_unless_renewed),
 	KUNIT_CASE(gone_entries_hide_until_swept),
+	KUNIT_CASE(gone_entries_leave_before_the_next_request),
 	KUNIT_CASE(preferred_is_the_union),
 	KUNIT_CASE(generation_follows_the_set_of_entries),
 	{},

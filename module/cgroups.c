@@ -77,7 +77,7 @@ static const struct at_table_ops table_ops = {
 	.changed = entry_changed,
 };
 
-/* Runs under cgroup_mutex and a spinlock, so the entry is only marked for the next sweep. */
+/* Runs under cgroup_mutex and a spinlock, so the entry can only be marked. */
 static void on_rmdir(void *data, struct cgroup *cgroup, const char *path)
 {
 	struct at_entry *entry;
@@ -91,7 +91,7 @@ static void on_rmdir(void *data, struct cgroup *cgroup, const char *path)
 	if (!entry)
 		return;
 	if (entry->cgroup == cgroup)
-		WRITE_ONCE(entry->gone, true);
+		at_table_mark_gone(&at_table, entry);
 	else
 		at_account_bequeath(entry, cgroup);
 }

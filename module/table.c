@@ -90,6 +90,28 @@ static void remove_entry(struct at_table *table, struct at_entry *entry, enum at
 	release_entry(table, entry);
 }
 
+void at_table_mark_gone(struct at_table *table, struct at_entry *entry)
+{
+	lockdep_assert_held(table->lock);
+	WRITE_ONCE(entry->gone, true);
+	table->any_gone = true;
+}
+
+static void remove_gone(struct at_table *table)
+{
+	struct at_entry *entry;
+	unsigned long id;
+
+	if (!table->any_gone)
+		return;
+	xa_for_each(&table->entries, id, entry) {
+		if (entry->gone)
+			remove_entry(table, entry, AT_EVENT_CGROUP_GONE);
+		cond_resched();
+	}
+	table->any_gone = false;
+}
+
 /* Allocates all that a new entry needs, its slot too, so that publishing it cannot fail. */
 static int prepare_entry(struct at_table *table, struct at_change *change)
 {
@@ -203,6 +225,7 @@ int at_table_apply(struct at_table *table, struct at_request *request)
 	sort(request->changes, request->count, sizeof(*request->changes), compare_ids, NULL);
 
 	mutex_lock(table->lock);
+	remove_gone(table); /* so that events come in order, and the dead take up no capacity */
 	err = prepare_request(table, request);
 	for (i = 0; i < request->count; i++) {
 		struct at_change *change = &request->changes[i];
@@ -248,10 +271,10 @@ void at_table_sweep(struct at_table *table, unsigned long now)
 		return;
 
 	mutex_lock(table->lock);
+	remove_gone(table);
 	xa_for_each(&table->entries, id, entry) {
 		if (is_stale(entry, now))
-			remove_entry(table, entry,
-				     entry->gone ? AT_EVENT_CGROUP_GONE : AT_EVENT_LAPSED);
+			remove_entry(table, entry, AT_EVENT_LAPSED);
 		cond_resched();
 	}
 	mutex_unlock(table->lock);

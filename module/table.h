@@ -37,7 +37,7 @@ struct at_residency {
  * @id: the cgroup's ID
  * @cgroup: holds a reference
  * @owner: who may change it
- * @gone: the cgroup was removed, and the entry only waits for at_table_sweep()
+ * @gone: the cgroup was removed; see at_table_mark_gone()
  * @expires: the end of the agent's lease, in jiffies
  * @offset: see account.c
  * @rcu: for freeing
@@ -78,6 +78,7 @@ struct at_table_ops {
  * @nr_cpus: bits in a mask
  * @count: entries now
  * @capacity: entries at most
+ * @any_gone: some entry is marked as gone
  * @lock: serialises writers
  * @ops: callbacks
  * @entries: indexed by cgroup ID
@@ -89,6 +90,7 @@ struct at_table {
 	unsigned int nr_cpus;
 	unsigned int count;
 	unsigned int capacity;
+	bool any_gone;
 	struct mutex *lock;
 	const struct at_table_ops *ops;
 	struct xarray entries;
@@ -140,6 +142,9 @@ struct at_entry *at_table_find(struct at_table *table, u64 id);
 struct at_entry *at_table_find_from(struct at_table *table, u64 id);
 
 int at_table_apply(struct at_table *table, struct at_request *request);
+
+/* Hides an entry, without sleeping. The next request or sweep removes it. */
+void at_table_mark_gone(struct at_table *table, struct at_entry *entry);
 
 /* Removes the entries that are gone or have lapsed by @now. Takes the lock only if there are any. */
 void at_table_sweep(struct at_table *table, unsigned long now);

@@ -215,6 +215,7 @@ batches_beyond_one_message() {
 monitor_says_when_it_fell_behind() {
 	need_module
 	mkdir $CG/a
+	atctl set /a 3 # the removals of earlier cases are announced before this
 	# shellcheck disable=SC2086
 	watch_into /tmp/slow $NOBODY atctl monitor
 	kill -STOP "$(cat $CG/watcher/cgroup.procs)"
