@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* When to look for a way home for a task. Callers have interrupts off. */
+/* When to move a running task: home, or away from a queue. Callers have interrupts off. */
 #ifndef AT_PULLBACK_H
 #define AT_PULLBACK_H
 
 #include "machine.h"
 
-/* The time between two searches on behalf of one CPU; 0 turns pull-back and reclaim off. */
+/* The time between two searches on behalf of one CPU; 0 means no such moves. */
 extern unsigned int at_pullback_interval_ms;
 
 int at_pullback_init(void);

@@ -64,6 +64,14 @@ stacked_burst_gets_the_machine() {
 	expect "affinity changes" "$(figure /tmp/burst affinity_changes)" == 0
 }
 
+# To the balancer the two LLCs look even: each has one busy CPU and three idle ones.
+queue_is_relieved_where_the_balancer_is_blind() {
+	prefer stuck 4
+	occupy 13
+	in_cgroup stuck taskset -c 4,12 load -t 2 -S 4 -w 0.1 -d 0.6 >/tmp/stuck
+	expect CPUs "$(figure /tmp/stuck cpus)" '>=' 1.8
+}
+
 # The threads never sleep, so only pull-back can bring them.
 busy_threads_come_home() {
 	start away -t 4 -S 0-3
@@ -194,7 +202,8 @@ no_fight_with_the_balancer() {
 
 load_module
 run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_counts \
-	stacked_burst_gets_the_machine busy_threads_come_home forks_and_execs_start_at_home \
+	stacked_burst_gets_the_machine queue_is_relieved_where_the_balancer_is_blind \
+	busy_threads_come_home forks_and_execs_start_at_home \
 	whole_cores_before_siblings sleepers_keep_their_cpu sync_partners_share_an_llc \
 	brief_partners_share_a_cpu background_cpus_count_as_free \
 	spill_stays_near_and_spares_neighbours tenant_gets_its_cpus_back \
