@@ -10,14 +10,15 @@ mkdir -p "${2%/*}"
 
 CMOCKA_MESSAGE_OUTPUT=TAP timeout 600 "$1" >"$log" 2>&1
 status=$?
-sed -nE -e "s/^(not )?ok [0-9]+ # SKIP (.*)/ok $name: \2 # SKIP reason above/p" \
-	-e "s/^(ok|not ok) [0-9]+ - /\1 $name: /p" "$log" >"$2"
+# A test gives its reason on a line of its own before it skips.
+awk -v name="$name" '
+	sub(/^skipped: /, "") { reason = $0; next }
+	sub(/^(not )?ok [0-9]+ # SKIP /, "") { print "ok " name ": " $0 " # SKIP " reason; next }
+	/^(not )?ok [0-9]+ - / { sub(/ [0-9]+ - /, " " name ": "); print }' "$log" >"$2"
 
 if [ $status -ne 0 ]; then
 	grep -q '^not ok' "$2" || echo "not ok $name: exit status $status" >>"$2"
 	cat "$log"
-elif grep -q '# SKIP' "$2"; then
-	cat "$log"
 else
-	echo "$name: $(grep -c '^ok' "$2") ok"
+	echo "$name: $(grep -cv '# SKIP' "$2") ok"
 fi
