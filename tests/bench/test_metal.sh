@@ -3,7 +3,8 @@
 # vm: --machine llc2 --file tests/bench:/tests/bench --file tests/guest/lib.sh:/tests/guest/lib.sh
 # vm: --program build/bench/bin/analyse --program build/bench/bin/record
 # vm: --program build/bench/bin/tenant --program jq --program lstopo-no-graphics
-# vm: --program hackbench --program nginx --program redis-benchmark --program redis-server
+# vm: --program hackbench --program build/bench/bin/nginx --program redis-benchmark
+# vm: --program build/bench/bin/redis-server
 # vm: --program sysbench --program wrk --timeout 1800
 # The bare-metal mode, with a guest for its machine. The scores mean nothing, but must all be there.
 # shellcheck source=tests/guest/lib.sh
