@@ -31,7 +31,7 @@ boot() {
 		options+=(--program "$program")
 	done
 	mkdir -p "$dir"
-	"$here/../vm/run.sh" --kernel "${KERNEL:-6.12}" --machine llc4 --accel tcg,thread=single \
+	"$here/../vm/run.sh" --kernel "${KERNEL:-6.12}" --machine llc4 \
 		--qemu "-cpu Nehalem,-cx16 -icount shift=$ICOUNT_SHIFT,sleep=off" \
 		--qemu "-plugin $build/bench/cache.so,out=$dir/model.json,threads=2,cores=2,l2=$L2_KIB,l3=$L3_KIB,turn=$TURN_INSTRUCTIONS" \
 		--append "mitigations=off l2_kib=$L2_KIB l3_kib=$L3_KIB repeat=$repeat" \

@@ -6,6 +6,6 @@ bench-cost: deps ## instructions on the scheduler's paths, stock against ours
 # The default firmware starts every CPU, which takes minutes under -icount.
 bench-cost-%: $(BUILD)/guest/pingpong $(BUILD)/guest/nlcheck
 	@tests/vm/run.sh --kernel $* --machine wide64 --append maxcpus=1 --timeout 1800 \
-		--accel tcg,thread=single --qemu '-icount shift=0,sleep=off -bios qboot.rom' \
+		--qemu '-icount shift=0,sleep=off -bios qboot.rom' \
 		$(addprefix --program ,$^) tests/cost/guest.sh >$(BUILD)/cost-$*.txt; \
 	status=$$?; cat $(BUILD)/cost-$*.txt; exit $$status

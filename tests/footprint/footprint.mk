@@ -6,6 +6,6 @@ bench-agent: ## the agent's instructions and memory with 500 cgroups, in QEMU; c
 	@tests/packages.sh build vm
 	@$(SUBMAKE) $(PROGRAMS) $(BUILD)/guest/load
 	@tests/vm/run.sh --kernel $(or $(KERNEL),6.12) --machine llc4 --timeout 1800 \
-		--accel tcg,thread=single --qemu '-icount shift=0,sleep=off' --append maxcpus=1 \
+		--qemu '-icount shift=0,sleep=off' --append maxcpus=1 \
 		$(addprefix --program ,$(PROGRAMS) $(BUILD)/guest/load) \
 		--file tests/guest/agent.sh:/agent.sh tests/footprint/guest.sh

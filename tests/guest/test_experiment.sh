@@ -1,6 +1,6 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
-# vm: --machine smp2 --program jq --accel tcg,thread=single --timeout 300
+# vm: --machine smp2 --program jq --timeout 300
 # atctl experiment on a live workload. Emulation has no hardware counters, which is one of the cases.
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh

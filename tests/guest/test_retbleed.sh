@@ -3,7 +3,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Call depth tracking rewrites the target of every direct call, the module's included.
 # This CPU keeps cmpxchg16b: the kernel's stand-in for it answers in a flag that stuffing destroys.
-# vm: --machine smp4 --qemu -cpu --qemu Skylake-Client,check=off --accel tcg,thread=single
+# vm: --machine smp4 --qemu -cpu --qemu Skylake-Client,check=off
 # vm: --append spectre_v2=retpoline --append retbleed=stuff
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh

@@ -69,11 +69,9 @@ pack_stage() {
 
 # boot KERNEL DISK CONSOLE: two LLCs of two cores. The subshell gives the slot back.
 boot() (
-	accel=tcg,thread=single
-	[[ ! -w /dev/kvm ]] || accel=kvm
 	take_guest_slot
 	timeout --foreground 3600 qemu-system-x86_64 -nodefaults -no-reboot -display none \
-		-accel $accel -cpu Nehalem -m 3G -smp 4,sockets=1,dies=2,cores=2,threads=1 \
+		-accel "$emulation" -cpu Nehalem -m 3G -smp 4,sockets=1,dies=2,cores=2,threads=1 \
 		-kernel "$root/$1/vmlinuz" -append "root=PARTUUID=aff17a11-01 rootwait rw \
 			console=ttyS0 loglevel=5 skew_tick=1 tsc=reliable no_timer_check \
 			cryptomgr.notests mitigations=off norandmaps \

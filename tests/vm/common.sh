@@ -4,7 +4,9 @@
 
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${AT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/affinity-tailor}
-export top cache
+# Multi-threaded TCG hangs when a busy guest patches kernel text.
+emulation=tcg,thread=single
+export top cache emulation
 mkdir -p "$cache"
 
 die() {
@@ -63,6 +65,15 @@ cached() {
 		"$@" >&2
 		touch "$dir/.complete"
 	) 9>"$dir.lock"
+}
+
+# Some virtual machines have a /dev/kvm with no hardware behind it, which cannot boot a stock kernel.
+fastest_accelerator() {
+	if [[ -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo; then
+		echo kvm
+	else
+		echo "$emulation"
+	fi
 }
 
 # Waits for a guest slot and holds it until this script ends. Guests that outnumber the host's

@@ -22,7 +22,7 @@ usage() {
 		  --driver NAME    load one of the kernel's own modules
 		  --append TEXT    add to the kernel command line
 		  --qemu TEXT      add QEMU arguments; a later -cpu or -m wins
-		  --accel NAME     QEMU's -accel (KVM if present, else single-threaded TCG)
+		  --accel NAME     QEMU's -accel (single-threaded TCG); "fastest" is KVM if usable
 		  --out DIR        receive what the script leaves in /out
 		  --log FILE       keep the kernel's console
 		  --timeout S      give up after S seconds (600)
@@ -31,9 +31,7 @@ usage() {
 	exit 2
 }
 
-# Multi-threaded TCG hangs when a busy guest patches kernel text.
-accel=tcg,thread=single
-[[ ! -w /dev/kvm ]] || accel=kvm
+accel=$emulation
 kernel=6.12 machine=llc4 append='' out='' log='' timeout=600 with_module=1
 programs=() files=() drivers=() extra=()
 while (($# > 1)); do
@@ -56,6 +54,7 @@ while (($# > 1)); do
 done
 [[ $# == 1 && -f $1 ]] || usage
 script=$1
+[[ $accel != fastest ]] || accel=$(fastest_accelerator)
 
 # Nehalem is a model whose dies QEMU presents as separate L3s. QEMU 7.2 can corrupt the flags in
 # cmpxchg16b, so guests go without it.
