@@ -215,7 +215,10 @@ batches_beyond_one_message() {
 monitor_says_when_it_fell_behind() {
 	need_module
 	mkdir $CG/a
-	atctl set /a 3 # the removals of earlier cases are announced before this
+	# The removals of earlier cases are announced before this. The mask must not stay:
+	# the batches would leave it alone, and overrun nothing.
+	atctl set /a 3
+	atctl clear /a
 	# shellcheck disable=SC2086
 	watch_into /tmp/slow $NOBODY atctl monitor
 	kill -STOP "$(cat $CG/watcher/cgroup.procs)"
