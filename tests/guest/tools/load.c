@@ -166,9 +166,10 @@ static void *work(void *data)
 	const struct sched_param priority = { options.policy == SCHED_FIFO };
 	struct worker *worker = data;
 
+	/* The policy comes first: a thread that is still fair when it is let go may be steered. */
+	check(!sched_setscheduler(0, options.policy, &priority), "sched_setscheduler");
 	if (options.first_cpu >= 0)
 		start_stacked();
-	check(!sched_setscheduler(0, options.policy, &priority), "sched_setscheduler");
 	worker->memory = options.bytes ? at_calloc(options.bytes, 1) : NULL;
 
 	/* One of each pair begins by waiting, so that only one runs at a time. */
