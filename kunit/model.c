@@ -14,7 +14,7 @@ unsigned int model_looks;
 static DEFINE_PER_CPU(struct at_scratch, scratch);
 static struct cpus mask, allowed, active, housekeeping, preferred, spill_mask, spill_allowed;
 static struct cpus busy, crowded, background, realtime, spill, raced, claimed;
-static bool task_is_background;
+static bool task_is_background, waker_is_passing;
 
 static const unsigned long *parse(struct kunit *test, struct cpus *cpus, const char *list)
 {
@@ -46,6 +46,7 @@ struct at_task model_load(struct kunit *test, const struct scene *scene)
 	parse(test, &raced, scene->raced);
 	parse(test, &claimed, NULL);
 	task_is_background = scene->task_is_background;
+	waker_is_passing = scene->waker_is_passing;
 	model_looks = 0;
 
 	return (struct at_task){
@@ -122,6 +123,11 @@ bool at_cpu_current(int cpu, struct at_task *task)
 {
 	*task = (struct at_task){ current, spill_mask.bits, spill_allowed.bits, cpu };
 	return test_bit(cpu, spill.bits);
+}
+
+bool at_waker_is_passing(void)
+{
+	return waker_is_passing;
 }
 
 bool at_task_is_background(const struct task_struct *p)

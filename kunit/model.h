@@ -18,6 +18,7 @@ struct scene {
 	const char *allowed;
 	int cpu;
 	bool task_is_background;
+	bool waker_is_passing;
 
 	const char *busy; /* one task */
 	const char *crowded; /* two tasks */

@@ -29,6 +29,17 @@ static const struct wake_row wake_rows[] = {
 	{ "lost race for the previous CPU", 5, { .mask = "4-5", .cpu = 4, .raced = "4" } },
 	{ "lost race in the search", 7, { .mask = "4-7", .cpu = 4, .busy = "4-5", .raced = "6" } },
 
+	{ "a passing waker leaves the previous CPU free", 0,
+	  { .mask = "0-3", .busy = "0", .waker_is_passing = true } },
+	{ "a passing waker frees no crowded CPU", 2,
+	  { .mask = "0-3", .crowded = "0", .waker_is_passing = true } },
+	{ "a passing waker frees no other CPU", 6,
+	  { .mask = "0,4-7", .cpu = 4, .busy = "0,4", .waker_is_passing = true } },
+	{ "home before a passing waker's CPU", 4,
+	  { .mask = "4-7", .busy = "0", .waker_is_passing = true } },
+	{ "spill stays with a passing waker", 0,
+	  { .mask = "1", .busy = "0-1", .waker_is_passing = true } },
+
 	{ "sync follows the waker's LLC", 2,
 	  { .mask = "0-7", .cpu = 5, .busy = "0" }, AT_WAKE_SYNC, 0 },
 	{ "sync keeps a previous CPU in that LLC", 1,

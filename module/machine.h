@@ -89,6 +89,9 @@ const unsigned long *at_cpu_node(int cpu);
 /* Describes the task that runs on @cpu. False if it has no mask, or is not a fair one. */
 bool at_cpu_current(int cpu, struct at_task *task);
 
+/* Is this wakeup the work of one of this CPU's own kernel threads, which sleep when it is done? */
+bool at_waker_is_passing(void);
+
 /* Is @p SCHED_IDLE, or in a cgroup with cpu.idle set? */
 bool at_task_is_background(const struct task_struct *p);
 

@@ -9,6 +9,7 @@
  * @sets: this CPU's scratch
  * @left: the candidates that no tier has ruled out yet
  * @warm: a CPU that is good enough whatever its siblings do, or AT_NO_CPU
+ * @vacated: @warm is free even if it looks busy
  * @budget: how many more CPUs may be looked at
  * @has_away: the task may use some CPU outside its mask
  */
@@ -17,6 +18,7 @@ struct search {
 	struct at_scratch *sets;
 	unsigned long *left;
 	int warm;
+	bool vacated;
 	unsigned int budget;
 	bool has_away;
 };
@@ -102,7 +104,7 @@ static int claim_best(struct search *search, unsigned long *tier)
 	for_each_candidate(cpu, search, tier) {
 		enum at_cpu_state state = state_for(search->task, cpu);
 
-		if (state == AT_CPU_BUSY)
+		if (state == AT_CPU_BUSY && !(search->vacated && cpu == search->warm))
 			continue;
 		if (cpu == search->warm || (state == AT_CPU_IDLE && siblings_idle(cpu))) {
 			if (at_cpu_claim(cpu))
@@ -190,6 +192,13 @@ static bool is_alone_at_home(const struct at_task *task, int cpu)
 	return at_is_home(task, cpu) && at_cpu_tasks(cpu) == 1;
 }
 
+/* As after an I/O completion: all that runs on the previous CPU is the thread that ends the wait. */
+static bool waker_vacates(const struct at_task *task, int waker)
+{
+	return waker == task->cpu && at_waker_is_passing() && at_cpu_foreground_tasks(waker) == 1 &&
+	       !at_task_is_background(task->p);
+}
+
 /**
  * at_policy_search() - choose a CPU on which a task can start at once
  * @task: the task that wakes, was forked or calls exec
@@ -228,6 +237,7 @@ int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int wak
 		search.warm = AT_NO_CPU;
 		cpu = claim_within(&search, task->mask, NULL);
 	} else {
+		search.vacated = waker_vacates(task, waker);
 		cpu = claim_at_home(&search, sync ? waker : task->cpu);
 	}
 	if (cpu >= 0)

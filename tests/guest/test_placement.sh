@@ -12,6 +12,11 @@ after_case() {
 	echo 50 >$SYSFS/brief_waker_us
 }
 
+# Under PREEMPT_RT, kernel threads take a busy CPU at every tick. Tasks rightly move out of their way.
+need_quiet_cpus() {
+	! grep -q PREEMPT_RT /proc/version || skip "PREEMPT_RT's own threads keep displacing tasks"
+}
+
 # Each load starts counting when its entry does, so that neither counts the program's start.
 run_four_light_cgroups() {
 	for llc in 0 1 2 3; do
@@ -107,10 +112,17 @@ whole_cores_before_siblings() {
 }
 
 sleepers_keep_their_cpu() {
+	need_quiet_cpus
 	prefer warm 4-11
 	start warm -t 2 -b 1000 -s 3000 -w 0.5 -d 1.5
 	wait
 	expect "moves per wakeup" "$(calc "$(figure /tmp/warm moves) / $(figure /tmp/warm wakeups)")" '<=' 0.1
+}
+
+completions_keep_the_cpu() {
+	prefer waiter 4-7
+	insmod /errand.ko
+	expect "moves in 100 wakeups" "$(in_cgroup waiter cat /sys/module/errand/parameters/moves)" '<=' 10
 }
 
 sync_partners_share_an_llc() {
@@ -129,6 +141,7 @@ brief_partners_share_a_cpu() {
 }
 
 background_cpus_count_as_free() {
+	need_quiet_cpus
 	idle=1 occupy 4 5
 	expect_steering 4 5
 }
@@ -187,6 +200,7 @@ run_packed() {
 }
 
 no_fight_with_the_balancer() {
+	need_quiet_cpus
 	echo 0 >/proc/sys/kernel/soft_watchdog # it runs in the stoppers too
 	prefer packed 4-7
 	echo 0 >$SYSFS/enabled
@@ -204,7 +218,7 @@ load_module
 run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_counts \
 	stacked_burst_gets_the_machine queue_is_relieved_where_the_balancer_is_blind \
 	busy_threads_come_home forks_and_execs_start_at_home \
-	whole_cores_before_siblings sleepers_keep_their_cpu sync_partners_share_an_llc \
-	brief_partners_share_a_cpu background_cpus_count_as_free \
+	whole_cores_before_siblings sleepers_keep_their_cpu completions_keep_the_cpu \
+	sync_partners_share_an_llc brief_partners_share_a_cpu background_cpus_count_as_free \
 	spill_stays_near_and_spares_neighbours tenant_gets_its_cpus_back \
 	sleeping_tenant_gets_its_cpu_back no_fight_with_the_balancer
