@@ -112,8 +112,8 @@ start_programs() {
 		[ "${program%_server}" != "$program" ] || continue
 		# shellcheck disable=SC2086
 		launch "$tenant" "$program" "$first" $rest
-		rm "score.$line.$tenant"
 		wait_for 60 listening "$first"
+		rm "score.$line.$tenant"
 	done <lines
 	echo 1 >$TENANTS/cgroup.freeze
 	line=0
