@@ -137,14 +137,10 @@ bool at_cpu_current(int cpu, struct at_task *task)
 	return entry;
 }
 
-/*
- * A softirq usually interrupts some task or, in ksoftirqd, has a backlog. Under PREEMPT_RT a thread
- * runs them all, even the timer that ends a sleep.
- */
+/* A softirq does not count: it interrupts some task or, in ksoftirqd, has a backlog. */
 bool at_waker_is_passing(void)
 {
-	return is_percpu_thread() && !is_idle_task(current) &&
-	       (IS_ENABLED(CONFIG_PREEMPT_RT) ? !in_hardirq() : in_task());
+	return is_percpu_thread() && !is_idle_task(current) && in_task();
 }
 
 bool at_task_is_background(const struct task_struct *p)

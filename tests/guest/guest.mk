@@ -16,7 +16,13 @@ run-guest-%: $(PROGRAMS) $(GUEST_TOOLS)
 	@tests/guest/run.sh $(lastword $(subst @, ,$*)) tests/guest/test_$(firstword $(subst @, ,$*)).sh \
 		$(RESULTS)/guest-$*.tap
 
-.PHONY: test-flavours
-test-flavours: ## the placement test on the cloud and RT flavours of both kernels
-	@$(MAKE) --no-print-directory test-guest GUESTS=placement \
-		KERNELS="$(foreach flavour,cloud rt,$(addsuffix -$(flavour),$(KERNELS)))"
+.PHONY: test-flavours run-flavours
+test-flavours: deps ## the placement test on the cloud kernels, and the refusal of the RT ones
+	$(call run_layers,flavours)
+
+run-flavours: $(KERNELS:%=run-guest-placement@%-cloud) $(KERNELS:%=run-refusal-%-rt)
+
+run-refusal-%:
+	@! tests/vm/module.sh $* >$(RESULTS)/refusal-$*.log 2>&1 && \
+		grep -q 'PREEMPT_RT is not supported' $(RESULTS)/refusal-$*.log || verdict='not '; \
+	echo "$${verdict}ok $*: the build stops with the reason" | tee $(RESULTS)/refusal-$*.tap

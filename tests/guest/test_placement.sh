@@ -12,11 +12,6 @@ after_case() {
 	echo 50 >$SYSFS/brief_waker_us
 }
 
-# Under PREEMPT_RT, kernel threads take a busy CPU at every tick. Tasks rightly move out of their way.
-need_quiet_cpus() {
-	! grep -q PREEMPT_RT /proc/version || skip "PREEMPT_RT's own threads keep displacing tasks"
-}
-
 # Each load starts counting when its entry does, so that neither counts the program's start.
 run_four_light_cgroups() {
 	for llc in 0 1 2 3; do
@@ -112,7 +107,6 @@ whole_cores_before_siblings() {
 }
 
 sleepers_keep_their_cpu() {
-	need_quiet_cpus
 	prefer warm 4-11
 	start warm -t 2 -b 1000 -s 3000 -w 0.5 -d 1.5
 	wait
@@ -141,7 +135,6 @@ brief_partners_share_a_cpu() {
 }
 
 background_cpus_count_as_free() {
-	need_quiet_cpus
 	idle=1 occupy 4 5
 	expect_steering 4 5
 }
@@ -200,7 +193,6 @@ run_packed() {
 }
 
 no_fight_with_the_balancer() {
-	need_quiet_cpus
 	echo 0 >/proc/sys/kernel/soft_watchdog # it runs in the stoppers too
 	prefer packed 4-7
 	echo 0 >$SYSFS/enabled

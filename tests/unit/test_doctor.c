@@ -80,6 +80,8 @@ static void kernel_options(void **state AT_UNUSED)
 		"#\nCONFIG_X86_64=y\nCONFIG_SMP=y\nCONFIG_CGROUPS=y\nCONFIG_FAIR_GROUP_SCHED=y\n"
 		"CONFIG_HAVE_LIVEPATCH=y\n# CONFIG_LIVEPATCH is not set\nCONFIG_KPROBES=y\n");
 	expect(check_options, VERDICT_FAIL, "lacks CONFIG_LIVEPATCH, CONFIG_KALLSYMS_ALL", "boot");
+	scratch_write("/boot/config-6.1.0-9", "#\nCONFIG_PREEMPT_RT=y\n");
+	expect(check_options, VERDICT_FAIL, "has CONFIG_PREEMPT_RT", "boot");
 	scratch_remove("/boot");
 	expect(check_options, VERDICT_FAIL, "lacks CONFIG_DEBUG_INFO_BTF", "boot");
 	scratch_write("/sys/kernel/btf/vmlinux", "");

@@ -48,10 +48,16 @@ enum verdict check_options(const struct patient *patient, struct finding *findin
 {
 	char *config = read_config(patient), missing[256] = "";
 	const bool known = config || patient->loaded;
+	const bool real_time = config && strstr(config, "\nCONFIG_PREEMPT_RT=y");
 
 	if (config)
 		list_missing(config, missing, sizeof(missing));
 	free(config);
+	if (real_time) {
+		advise(finding, "boot a kernel without it, such as Debian's linux-image-amd64");
+		return found(finding, VERDICT_FAIL,
+			     "%s has CONFIG_PREEMPT_RT, which is not supported", patient->release);
+	}
 	if (!known && !patient_has(patient, LIVEPATCH_DIR))
 		list_append(missing, sizeof(missing), "CONFIG_LIVEPATCH");
 	if (!known && !patient_has(patient, "/sys/kernel/btf/vmlinux"))
