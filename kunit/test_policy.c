@@ -35,6 +35,8 @@ static const struct wake_row wake_rows[] = {
 	  { .mask = "0-3", .crowded = "0", .waker_is_passing = true } },
 	{ "a passing waker frees no other CPU", 6,
 	  { .mask = "0,4-7", .cpu = 4, .busy = "0,4", .waker_is_passing = true } },
+	{ "a passing waker frees nothing for background", 2,
+	  { .mask = "0-3", .busy = "0", .waker_is_passing = true, .task_is_background = true } },
 	{ "home before a passing waker's CPU", 4,
 	  { .mask = "4-7", .busy = "0", .waker_is_passing = true } },
 	{ "spill stays with a passing waker", 0,

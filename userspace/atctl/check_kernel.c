@@ -33,14 +33,20 @@ static char *read_config(const struct patient *patient)
 }
 
 /* Every configuration starts with a comment, so each option follows a newline. */
+static bool has_option(const char *config, const char *option)
+{
+	char *line = at_format("\n%s=y", option);
+	const bool has = strstr(config, line);
+
+	free(line);
+	return has;
+}
+
 static void list_missing(const char *config, char *missing, size_t size)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(needed_options); i++) {
-		char *line = at_format("\n%s=y", needed_options[i]);
-
-		if (!strstr(config, line))
+		if (!has_option(config, needed_options[i]))
 			list_append(missing, size, needed_options[i]);
-		free(line);
 	}
 }
 
@@ -48,7 +54,7 @@ enum verdict check_options(const struct patient *patient, struct finding *findin
 {
 	char *config = read_config(patient), missing[256] = "";
 	const bool known = config || patient->loaded;
-	const bool real_time = config && strstr(config, "\nCONFIG_PREEMPT_RT=y");
+	const bool real_time = config && has_option(config, "CONFIG_PREEMPT_RT");
 
 	if (config)
 		list_missing(config, missing, sizeof(missing));
