@@ -221,6 +221,13 @@ static size_t count_narrowed(void)
 	return narrowed;
 }
 
+static void tick_with_30_busy(void)
+{
+	for (size_t i = 0; i < 30; i++)
+		fake_burn(host.roster.tenants[i]->cgroup.path, 0.5);
+	fake_tick(1);
+}
+
 static void in_a_crowd_only_the_idle_wait_for_their_review(AT_UNUSED void **state)
 {
 	char path[32];
@@ -229,13 +236,12 @@ static void in_a_crowd_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 		snprintf(path, sizeof(path), "/s%d.service", i);
 		fake_start(path);
 	}
-	for (int second = 0; second < 5; second++)
+	for (int second = 0; second < 4; second++)
 		fake_tick(1);
+	tick_with_30_busy(); /* the shorter period starts with the sample that finds them busy */
 	fake_write("", "cpuset.cpus.effective", "4-7\n");
 	for (int second = 1; second <= AT_IDLE_REVIEW_SECONDS; second++) {
-		for (size_t i = 0; i < 30; i++)
-			fake_burn(host.roster.tenants[i]->cgroup.path, 0.5);
-		fake_tick(1);
+		tick_with_30_busy();
 		if (second != AT_REVIEW_SECONDS)
 			continue;
 		for (size_t i = 0; i < 30; i++)
