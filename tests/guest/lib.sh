@@ -26,7 +26,7 @@ skip() {
 expect() {
 	note "$1: $2 (want $3 $4)"
 	awk -v a="$2" -v b="$4" "BEGIN { exit !(a ~ /^-?[0-9.]+\$/ && a + 0 $3 b + 0) }" ||
-		fail "$1"
+		fail "$1: $2 (want $3 $4)"
 }
 
 # expect_text WHAT TEXT PATTERN: TEXT matches the shell pattern.

@@ -20,9 +20,14 @@ tests/vm/run.sh --kernel "$kernel" --log "${tap%.tap}.console" ${CASES:+--append
 	"${options[@]}" "$@" "$test" >"$log" 2>&1
 status=$?
 
-sed -nE "s/^(ok|not ok) /\1 $name: /p" "$log" >"$tap"
+# A failure carries its case's last complaint, so that the summary alone tells the cause.
+awk -v name="$name" '
+	/^ok / { print "ok " name ":" substr($0, 3); why = ""; next }
+	/^not ok / { print "not ok " name ":" substr($0, 7) why; why = ""; next }
+	sub(/^# FAILED: /, "") || !/^#/ { why = ": " $0 }' "$log" >"$tap"
 if ((status)) || [[ ! -s $tap ]]; then
-	grep -q '^not ok' "$tap" || echo "not ok $name: the guest did not finish cleanly" >>"$tap"
+	grep -q '^not ok' "$tap" ||
+		echo "not ok $name: $(grep -am1 -E 'WARNING:|BUG:' "$log" || tail -n 1 "$log")" >>"$tap"
 	sed "s/^/$name | /" "$log"
 else
 	cat "$tap"
