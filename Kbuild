@@ -2,8 +2,8 @@
 
 obj-m := affinity_tailor.o
 affinity_tailor-y := $(addprefix module/, \
-	account.o cgroups.o hooks.o lookup.o machine.o main.o mover.o netlink.o patch.o policy.o \
-	provoke.o pullback.o state.o sysfs.o table.o compat/layout.o compat/symbols.o)
+	account.o cgroups.o departed.o hooks.o lookup.o machine.o main.o mover.o netlink.o patch.o \
+	policy.o provoke.o pullback.o state.o sysfs.o table.o compat/layout.o compat/symbols.o)
 
 at-version := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' $(src)/dkms.conf)
 ccflags-y := -I$(src)/include -I$(obj)/module/compat -DAT_VERSION='"$(at-version)"' \

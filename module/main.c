@@ -70,6 +70,7 @@ exit_cgroups:
 /* Runs only after the patch has been disabled and its transition has ended. */
 static void __exit at_exit(void)
 {
+	at_patch_exit();
 	at_sysfs_exit();
 	at_state_exit();
 	at_netlink_exit();

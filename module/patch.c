@@ -3,6 +3,7 @@
 
 #include <linux/livepatch.h>
 
+#include "departed.h"
 #include "hooks.h"
 
 static struct klp_func funcs[AT_NR_HOOKS + 1] = {
@@ -77,10 +78,22 @@ int __init at_patch_enable(void)
 
 	for (hook = 0; hook < AT_NR_HOOKS; hook++)
 		funcs[hook].old_name = at_hook_name(hook);
+	err = at_departed_init();
+	if (err)
+		return err;
 	err = klp_enable_patch(&patch);
+	if (!err)
+		return 0;
+
 	if (err == -EBUSY)
 		pr_err("another livepatch is in transition, or a kprobe with a post handler holds a hooked function\n");
-	else if (err)
+	else
 		pr_err("cannot enable the livepatch: error %d\n", err);
+	at_departed_exit();
 	return err;
+}
+
+void at_patch_exit(void)
+{
+	at_departed_exit();
 }

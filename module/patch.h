@@ -14,6 +14,7 @@ struct at_patch_status {
 
 /* On success the module is pinned until the patch has been disabled through sysfs. */
 int at_patch_enable(void);
+void at_patch_exit(void);
 void at_patch_status(struct at_patch_status *status);
 
 #endif

@@ -16,6 +16,15 @@ static __maybe_unused unsigned long probe(void)
 /* A livepatch core without this member has other rules for which patch replaces which. */
 static_assert(sizeof_field(struct klp_patch, replace));
 
+#elif defined(PROBE_DETACH_PID_ARRAY)
+
+#include <linux/pid.h>
+
+static __maybe_unused void probe(struct pid **pids, struct task_struct *task)
+{
+	detach_pid(pids, task, PIDTYPE_PID);
+}
+
 #elif defined(PROBE_DOMAIN_BOOT)
 
 #include <linux/sched/isolation.h>

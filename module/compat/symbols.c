@@ -34,7 +34,7 @@ struct symbol {
 	const char *newer_name;
 	struct static_call_key *key; /* for a function: its static call */
 	void *trampoline;
-	void *slot; /* for data: the pointer in at_kernel */
+	void *slot; /* for what is never called: the pointer in at_kernel */
 	unsigned int arity; /* for a hook */
 
 	unsigned long address;
@@ -69,6 +69,7 @@ static struct symbol symbols[] __ro_after_init = {
 	{ "klp_mutex", .slot = &at_kernel.klp_mutex },
 	{ "klp_patches", .slot = &at_kernel.klp_patches },
 	{ "klp_transition_patch", .slot = &at_kernel.klp_transition_patch },
+	{ "detach_pid", .slot = &at_kernel.detach_pid },
 	{ "ftrace_enabled", .slot = &at_kernel.ftrace_enabled },
 	{ "ftrace_disabled", .slot = &at_kernel.ftrace_disabled },
 #ifdef CONFIG_SCHED_CLASS_EXT

@@ -64,6 +64,7 @@ struct at_kernel_data {
 	struct mutex *klp_mutex;
 	struct list_head *klp_patches;
 	struct klp_patch **klp_transition_patch;
+	const void *detach_pid; /* to be traced, not called */
 	const int *ftrace_enabled;
 	const int *ftrace_disabled; /* ftrace met an error and shut itself down */
 	struct static_key *sched_ext_enabled; /* NULL on kernels without sched_ext */

@@ -7,6 +7,7 @@
 . /lib.sh
 
 TRACING=/sys/kernel/tracing
+LINGER=/sys/module/linger/parameters
 HOOKED='select_task_rq_fair can_migrate_task task_tick_fair'
 
 after_case() {
@@ -21,6 +22,7 @@ expect_nothing_left() {
 		[ ! -e "$path" ] || fail "$path is left"
 	done
 	refused '*' nlcheck count
+	! grep detach_pid $TRACING/enabled_functions || fail "a function is still traced"
 }
 
 # load_refused PATTERN [MODULE]
@@ -158,7 +160,30 @@ load_and_unload_in_a_fork_storm() {
 	expect_nothing_left
 }
 
+# leave_reaped_task SECONDS: it is off the task list, and runs on until a transition or for so long.
+leave_reaped_task() {
+	[ -d /sys/module/linger ] || insmod /linger.ko
+	echo "$1" >$LINGER/seconds
+	echo 0 >$LINGER/overlaps
+	sh -c 'printf linger >/proc/self/comm'
+	first_line_is $LINGER/lingering Y || fail "the task did not linger"
+}
+
+load_waits_for_a_reaped_task() {
+	leave_reaped_task 5
+	load_module
+	expect "transitions that met the task" "$(cat $LINGER/overlaps)" == 0
+}
+
+# The kernel is the judge: it warns if a tick finds the task without a patch state.
+unload_beside_a_reaped_task() {
+	load_module
+	leave_reaped_task 60
+	unload_module
+	expect "transitions that met the task" "$(cat $LINGER/overlaps)" == 1
+}
+
 run_cases tracers_before_and_after earlier_livepatch_is_not_stacked_on \
 	later_livepatches_end_the_claim_to_steer ftrace_is_needed_and_kept \
 	unfamiliar_kernel_is_refused failed_assumption_stops_steering stalled_transition_times_out \
-	load_and_unload_in_a_fork_storm
+	load_and_unload_in_a_fork_storm load_waits_for_a_reaped_task unload_beside_a_reaped_task
