@@ -141,23 +141,36 @@ hotplug_brings_a_new_plan() {
 	set_online 1 4
 }
 
-# The freezer stage of a suspend stops every task for five seconds, which outlasts this lease.
+# long_sample FILE N: the use in the Nth row that came three seconds or more after the one before.
+long_sample() {
+	awk -F , -v nth="$2" 'NR > 2 && $1 - time >= 3 && !--nth { print $NF } { time = $1 }' "$1"
+}
+
+# The freezer stage of a suspend stops every task for a delay loop of five seconds, which outlasts
+# this lease. Emulated CPUs of the second socket miscalibrate that loop, so it runs on the first.
+# Short samples have no upper bound: when the host pauses the guest, CPU time is booked late.
 it_recovers_from_a_stall_and_a_suspend() {
+	local trace=/tmp/stall.csv
 	echo 3 >$SYSFS/lease_seconds
 	service a -t 1
-	start_agent $FAST --record /tmp/stall.csv
+	start_agent $FAST --record $trace
 	wait_for 30 entry_count_is 1
 	signal_agent STOP
+	nap 3
 	wait_for 20 entry_count_is 0
 	signal_agent CONT
 	wait_for 10 entry_count_is 1
+	wait_for 10 rows_reach $trace $(($(wc -l <$trace) + 1))
+	expect 'one busy thread across the stall' "$(long_sample $trace 1)" '>' 0.5
+	expect 'the same' "$(long_sample $trace 1)" '<' 1.5
 
 	echo freezer >/sys/power/pm_test
-	echo freeze >/sys/power/state
-	wait_for 10 rows_reach /tmp/stall.csv $(($(wc -l </tmp/stall.csv) + 3))
+	taskset -c 0 sh -c 'echo freeze >/sys/power/state'
+	wait_for 10 rows_reach $trace $(($(wc -l <$trace) + 4))
 	wait_for 10 entry_count_is 1
-	expect 'highest sample of one busy thread' \
-		"$(sed '1d; s/.*,//' /tmp/stall.csv | sort -rn | head -n 1)" '<' 2
+	expect 'the frozen thread across the suspend' "$(long_sample $trace 2)" '<' 0.5
+	expect 'its highest sample since' \
+		"$(tail -n 3 $trace | sed 's/.*,//' | sort -rn | head -n 1)" '>' 0.5
 	echo 30 >$SYSFS/lease_seconds
 }
 

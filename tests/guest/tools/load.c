@@ -280,12 +280,16 @@ static bool parse_option(int option)
 	return true;
 }
 
-/* Waits for one of @signals, for ever if @seconds is 0. */
+/* Waits for one of @signals, for ever if @seconds is 0. Being stopped or frozen restarts the wait. */
 static int wait_for(const sigset_t *signals, double seconds)
 {
 	const struct timespec timeout = to_timespec(seconds * NS_PER_S);
+	int received;
 
-	return sigtimedwait(signals, NULL, seconds > 0 ? &timeout : NULL);
+	do {
+		received = sigtimedwait(signals, NULL, seconds > 0 ? &timeout : NULL);
+	} while (received < 0 && errno == EINTR);
+	return received;
 }
 
 int main(int argc, char **argv)
