@@ -119,6 +119,13 @@ completions_keep_the_cpu() {
 	expect "moves in 100 wakeups" "$(in_cgroup waiter cat /sys/module/errand/parameters/moves)" '<=' 10
 }
 
+handovers_are_taken_only_at_home() {
+	prefer caller 4-7
+	[ "$(handover 0)" != unsupported ] || skip 'this kernel has no WF_CURRENT_CPU'
+	expect "of 100 handovers at home, those taken" "$(in_cgroup caller handover 6)" '>=' 80
+	expect "of 100 from outside" "$(in_cgroup caller handover 12)" '<=' 10
+}
+
 sync_partners_share_an_llc() {
 	prefer pair 0-1,12-13
 	start pair -p -t 2 -b 200 -S 1-12 -w 0.5 -d 1
@@ -211,6 +218,7 @@ run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_
 	stacked_burst_gets_the_machine queue_is_relieved_where_the_balancer_is_blind \
 	busy_threads_come_home forks_and_execs_start_at_home \
 	whole_cores_before_siblings sleepers_keep_their_cpu completions_keep_the_cpu \
+	handovers_are_taken_only_at_home \
 	sync_partners_share_an_llc brief_partners_share_a_cpu background_cpus_count_as_free \
 	spill_stays_near_and_spares_neighbours tenant_gets_its_cpus_back \
 	sleeping_tenant_gets_its_cpu_back no_fight_with_the_balancer
