@@ -90,6 +90,11 @@ load_module() {
 	wait_for 60 state_is steering
 }
 
+# A netlink dump holds the module, and one can begin after refcnt was read.
+removed() {
+	first_line_is "/sys/module/$1/refcnt" 0 && rmmod "$1"
+}
+
 # unload_patch NAME: disables a livepatch, waits for its transition and removes its module.
 unload_patch() {
 	local dir="/sys/kernel/livepatch/$1"
@@ -98,8 +103,7 @@ unload_patch() {
 		echo 0 >"$dir/enabled"
 		wait_for 120 test ! -d "$dir"
 	fi
-	wait_for 10 first_line_is "/sys/module/$1/refcnt" 0
-	rmmod "$1"
+	wait_for 60 removed "$1"
 }
 
 unload_module() {

@@ -158,7 +158,9 @@ sched_ext_is_noticed() {
 }
 
 # kmemleak reports an object only once it has been unreferenced in two scans, seconds apart.
+# It does not scan a module's __ro_after_init pointers, so the module must be gone.
 nothing_leaked() {
+	[ ! -d /sys/module/affinity_tailor ] || unload_module
 	for _ in 1 2 3; do
 		sleep 6
 		echo scan >/sys/kernel/debug/kmemleak
