@@ -46,10 +46,12 @@ unused() {
 # What `atctl unload` does, for hosts that have the module and no tools, such as Kubernetes nodes.
 unload() {
 	[ -d $loaded ] || return 0
+	refusals=0
 	for _ in $(seq 60); do
 		if unused; then
-			rmmod affinity_tailor
-			return
+			! rmmod affinity_tailor || return 0
+			# A program may have begun to read the entries since, which holds the module.
+			[ $((refusals += 1)) -lt 5 ] || return 1
 		fi
 		! grep -qsx 1 $patch/enabled || echo 0 >$patch/enabled
 		sleep 1

@@ -2,7 +2,7 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # Loading and unloading, faults, and others who want the same functions.
-# vm: --machine smp4
+# vm: --machine smp4 --file packaging/module.sh:/module.sh
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
@@ -147,6 +147,29 @@ stalled_transition_times_out() {
 	expect_nothing_left
 }
 
+unload_waits_for_a_reader() {
+	load_module
+	nlcheck fill 200
+	in_cgroup reader nlcheck hold 600
+	refused '*still in use*reading its entries*' atctl unload
+	signal KILL reader
+	atctl unload >/dev/null
+	expect_nothing_left
+}
+
+# The reader comes after the script has seen the module unused.
+package_removal_waits_for_a_late_reader() {
+	load_module
+	nlcheck fill 200
+	sh -c 'rmmod() {
+		[ -e /tmp/reader ] || nlcheck hold 2 >/tmp/reader
+		command rmmod "$@"
+	}
+	. /module.sh' sh unload
+	[ -e /tmp/reader ] || fail "no reader came"
+	expect_nothing_left
+}
+
 # A transition on 6.12 patches thousands of call sites, each with a round of interrupts to every CPU.
 # Emulated CPUs answer promptly only while they spin in "pause" or sleep, so the storm has lulls.
 load_and_unload_in_a_fork_storm() {
@@ -186,4 +209,5 @@ unload_beside_a_reaped_task() {
 run_cases tracers_before_and_after earlier_livepatch_is_not_stacked_on \
 	later_livepatches_end_the_claim_to_steer ftrace_is_needed_and_kept \
 	unfamiliar_kernel_is_refused failed_assumption_stops_steering stalled_transition_times_out \
+	unload_waits_for_a_reader package_removal_waits_for_a_late_reader \
 	load_and_unload_in_a_fork_storm load_waits_for_a_reaped_task unload_beside_a_reaped_task

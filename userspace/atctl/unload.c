@@ -87,7 +87,7 @@ static int remove_released_module(struct at_error *err)
 	if (ret == -EWOULDBLOCK)
 		return at_fail(
 			err, EBUSY,
-			"the patch is off, but the module is still in use; after a forced transition only a reboot removes it");
+			"the patch is off, but the module is still in use; end any program that is reading its entries and try again, or reboot if a transition was forced");
 	if (ret && ret != -ENOENT)
 		return at_fail(err, -ret, "cannot remove the module: %s", strerror(-ret));
 	return 0;

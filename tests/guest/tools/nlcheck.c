@@ -1,5 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Holds the module to its uapi header. Usage: nlcheck count | set ID CPU... | fill COUNT | CHECK */
+/*
+ * Usage: nlcheck count | set ID CPU... | fill COUNT | hold SECONDS | CHECK
+ * Holds the module to its uapi header.
+ */
 #include <linux/genetlink.h>
 #include <stdbool.h>
 #include <string.h>
@@ -198,6 +201,18 @@ static bool set(uint64_t id, char *const *cpus)
 	return failed;
 }
 
+/* Begins a dump, and leaves it unread in a child. Only one of many entries stays unfinished. */
+static bool hold(int seconds)
+{
+	const struct nlmsghdr *message = request(AT_CMD_GET, NLM_F_DUMP);
+
+	if (mnl_socket_sendto(genl.socket, message, message->nlmsg_len) < 0)
+		return true;
+	if (!fork())
+		sleep(seconds);
+	return false;
+}
+
 int main(int argc, char **argv)
 {
 	size_t i;
@@ -213,6 +228,8 @@ int main(int argc, char **argv)
 		fill(atoi(argv[2]));
 		return failed;
 	}
+	if (argc == 3 && !strcmp(argv[1], "hold"))
+		return hold(atoi(argv[2]));
 	for (i = 0; argc == 2 && i < ARRAY_SIZE(checks); i++) {
 		if (!strcmp(argv[1], checks[i].name)) {
 			checks[i].run();
