@@ -13,7 +13,11 @@ remove_cgroups() {
 
 # Every case after a failed one would only wait for its time-outs.
 require() {
-	run_cases "$@" || exit
+	local status
+	# Not on the left of ||, which would turn set -e off inside the cases.
+	run_cases "$@"
+	status=$?
+	((status == 0)) || exit $status
 }
 
 unit_pid() {

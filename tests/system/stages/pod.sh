@@ -20,6 +20,8 @@ the_pod_loads_the_module_and_starts() {
 	atctl unload
 	podman load --quiet --input image.tar
 	sed 's/^kind: DaemonSet/kind: Deployment/' daemonset.yaml | podman kube play --network none -
+	expect_text "containers restarted" \
+		"$(podman events --stream=false --filter event=restart --format '{{.Name}}')" ''
 	wait_for 120 state_is steering
 }
 
