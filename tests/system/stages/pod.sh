@@ -15,13 +15,17 @@ agent() {
 }
 
 # Podman 4.3 plays Deployments and not DaemonSets. The pod's spec is the same in both.
+# Under the default policy it restarts an init container that succeeded, and may then fail to
+# remove it.
 the_pod_loads_the_module_and_starts() {
 	systemctl stop affinity-tailor
 	atctl unload
 	podman load --quiet --input image.tar
-	sed 's/^kind: DaemonSet/kind: Deployment/' daemonset.yaml | podman kube play --network none -
-	expect_text "containers restarted" \
-		"$(podman events --stream=false --filter event=restart --format '{{.Name}}')" ''
+	sed -e 's/^kind: DaemonSet/kind: Deployment/' \
+		-e 's/^\( *\)initContainers:/\1restartPolicy: OnFailure\n&/' daemonset.yaml |
+		podman kube play --network none -
+	podman events --stream=false --filter event=start --format '{{.Name}}' >starts
+	expect "starts of the init container" "$(grep -c load-module starts)" == 1
 	wait_for 120 state_is steering
 }
 
