@@ -189,7 +189,8 @@ leave_reaped_task() {
 	echo "$1" >$LINGER/seconds
 	echo 0 >$LINGER/overlaps
 	sh -c 'printf linger >/proc/self/comm'
-	first_line_is $LINGER/lingering Y || fail "the task did not linger"
+	# Its parent is woken, and can reap it, before it gets as far as lingering.
+	wait_for 10 first_line_is $LINGER/lingering Y
 }
 
 load_waits_for_a_reaped_task() {
