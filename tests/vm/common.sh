@@ -14,18 +14,32 @@ die() {
 	exit 1
 }
 
-# about PACKAGE: apt's record of the version that it would install. Asking can take seconds, so the
-# answer is kept until the package lists change. A fresh machine has no lists yet.
-about() {
-	local record=$cache/apt/$1 ask=(apt-cache --no-all-versions show "$1")
+# ask_apt NAME COMMAND...: what COMMAND prints about NAME. Asking can take seconds, so the answer is
+# kept until the package lists change. A fresh machine has no lists yet.
+ask_apt() {
+	local record=$cache/apt/$1 draft=$cache/apt/$1.$BASHPID
 	if [[ ! -s $record || /var/lib/apt/lists -nt $record ]]; then
 		mkdir -p "$cache/apt"
-		"${ask[@]}" >"$record.$$" 2>/dev/null ||
-			{ "$top/tests/packages.sh" --update && "${ask[@]}" >"$record.$$"; } ||
+		"${@:2}" >"$draft" 2>/dev/null ||
+			{ "$top/tests/packages.sh" --update && "${@:2}" >"$draft"; } ||
 			die "apt knows no package $1; the test kernels are those of Debian 12"
-		mv "$record.$$" "$record"
+		mv "$draft" "$record"
 	fi
 	cat "$record"
+}
+
+# about PACKAGE: apt's record of the version that it would install.
+about() {
+	ask_apt "$1" apt-cache --no-all-versions show "$1"
+}
+
+names_by_version() {
+	apt-cache pkgnames "$1" | sort -V | grep .
+}
+
+# offered PREFIX: the packages whose names begin so, oldest version first.
+offered() {
+	ask_apt "$1*" names_by_version "$1"
 }
 
 # depends PACKAGE PATTERN: the dependencies of PACKAGE whose names match.

@@ -14,17 +14,19 @@ if [[ -e $1/vmlinuz ]]; then
 fi
 [[ $1 =~ ^6\.(1|12)(-cloud|-rt)?$ ]] || die "unknown kernel '$1'; try 6.1, 6.12 or 6.12-cloud"
 
-# ABI numbers change with every update, so ask the meta-package. 6.1 is the unnumbered default.
-meta=linux-headers-$1-amd64
-[[ ${BASH_REMATCH[1]} == 12 ]] || meta=linux-headers${BASH_REMATCH[2]}-amd64
-headers=$(depends "$meta" '^linux-headers')
+# ABI numbers change with every update. The meta-packages and the signed image follow an update
+# later, and until then may name headers that are gone. So start from the newest headers.
+series=6.${BASH_REMATCH[1]} flavour=${BASH_REMATCH[2]}
+headers=$(offered "linux-headers-$series." | grep -E "[0-9]$flavour-amd64\$" | tail -n 1) ||
+	die "apt offers no headers for $1"
 release=${headers#linux-headers-}
 dir=$cache/kernels/$release
 
 fetch() {
-	local parts
+	local parts image=linux-image-$release
+	offered "linux-image-$series." | grep -Fx "$image" >/dev/null || image+=-unsigned
 	mapfile -t parts < <(depends "$headers" '^linux-(headers|kbuild)')
-	unpack "$dir/root" "linux-image-$release" "$headers" "${parts[@]}"
+	unpack "$dir/root" "$image" "$headers" "${parts[@]}"
 	sed -i "s| /usr/src/| $dir/root/usr/src/|" "$dir/root/usr/src/$headers/Makefile"
 	[[ -e $dir/root/lib ]] || ln -s usr/lib "$dir/root/lib"
 	ln -s "root/usr/src/$headers" "$dir/build"
