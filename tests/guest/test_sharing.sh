@@ -23,10 +23,18 @@ compete() {
 	running small $(($2 + 1))
 	running large $(($2 + 1))
 	sleep 1
-	{ readings && sleep 4 && readings; } |
+	{ readings && sleep 2 && readings; } |
 		awk '{ printf "%.3f %.3f\n", ($5 - $2) / ($4 - $1), ($6 - $3) / ($4 - $1) }'
 	signal TERM small large
 	wait
+}
+
+# Each run settles into an imbalance of its own, of about 3% under the stock scheduler too, and keeps
+# it. So a longer run is hardly more exact, but the mean of several is.
+compete_repeatedly() {
+	for _ in $(seq "${runs:-3}"); do
+		compete "$@"
+	done | awk '{ small += $1; large += $2 } END { printf "%.3f %.3f\n", small / NR, large / NR }'
 }
 
 # expect_same_share NAME OURS ALL STOCK ALL: CPUs of one cgroup, and of both as "A B".
@@ -39,9 +47,9 @@ expect_stock_shares() {
 	prefer small 0
 	prefer large 1-7
 	echo 0 >$SYSFS/enabled
-	stock=$(compete "$@")
+	stock=$(compete_repeatedly "$@")
 	echo 1 >$SYSFS/enabled
-	ours=$(compete "$@")
+	ours=$(compete_repeatedly "$@")
 	expect_same_share small "${ours% *}" "$ours" "${stock% *}" "$stock"
 	expect_same_share large "${ours#* }" "$ours" "${stock#* }" "$stock"
 }
@@ -55,6 +63,7 @@ unequal_masks_share_equally_when_sleeping() {
 }
 
 weight_outranks_the_mask() {
+	local runs=7
 	mkdir $CG/small
 	echo 300 >$CG/small/cpu.weight
 	expect_stock_shares -t 16
