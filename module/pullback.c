@@ -5,6 +5,7 @@
 
 #include "compat/timer.h"
 #include "mover.h"
+#include "patience.h"
 #include "state.h"
 
 #define LOOKS_PER_SPILL 16
@@ -13,7 +14,7 @@
 /**
  * struct lookout - the searches on behalf of one CPU
  * @cpu: that CPU
- * @crowded_ticks: in a row, at which a task was waiting there
+ * @patience: with a queue there
  * @next_tick_search: in jiffies
  * @next_reclaim: in jiffies
  * @looks_left: runs of @timer to come; whoever raises it from 0 starts the timer
@@ -22,7 +23,7 @@
  */
 struct lookout {
 	int cpu;
-	unsigned int crowded_ticks;
+	struct at_patience patience;
 	unsigned long next_tick_search;
 	unsigned long next_reclaim;
 	atomic_t looks_left;
@@ -58,13 +59,11 @@ static bool try_pull(const struct at_task *task)
 	return homing.cpu >= 0;
 }
 
-/* True once every PATIENCE_TICKS, for as long as the queue lasts. */
 static bool stays_crowded(struct lookout *lookout)
 {
 	if (at_cpu_foreground_tasks(lookout->cpu) > 1)
-		return ++lookout->crowded_ticks % PATIENCE_TICKS == 0;
-	if (lookout->crowded_ticks)
-		lookout->crowded_ticks = 0;
+		return at_patience_runs_out(&lookout->patience, PATIENCE_TICKS);
+	at_patience_reset(&lookout->patience);
 	return false;
 }
 
@@ -72,14 +71,15 @@ static bool stays_crowded(struct lookout *lookout)
  * The balancer compares whole groups of CPUs, so it can overlook a queue for seconds when affinity
  * bars the idle CPUs next to it. Masks pack tasks and make such queues likelier.
  */
-static bool try_relief(int cpu)
+static bool try_relief(struct lookout *lookout)
 {
 	struct at_homing homing = {};
 	struct at_task task;
 
-	if (!READ_ONCE(at_pullback_interval_ms) || !at_cpu_current(cpu, &task))
+	if (!READ_ONCE(at_pullback_interval_ms) || !at_cpu_current(lookout->cpu, &task))
 		return false;
-	homing.cpu = at_policy_search(&task, AT_WAKE_PLAIN, cpu);
+	at_patience_renew(&lookout->patience);
+	homing.cpu = at_policy_search(&task, AT_WAKE_PLAIN, lookout->cpu);
 	if (homing.cpu >= 0)
 		at_mover_pull(task.p, &homing);
 	return homing.cpu >= 0;
@@ -90,7 +90,7 @@ void at_pullback_tick(int cpu)
 	struct lookout *lookout = per_cpu_ptr(lookouts, cpu);
 	struct at_task task;
 
-	if (stays_crowded(lookout) && try_relief(cpu))
+	if (stays_crowded(lookout) && try_relief(lookout))
 		return;
 	if (runs_away_from_home(cpu, &task) && is_due(&lookout->next_tick_search))
 		try_pull(&task);

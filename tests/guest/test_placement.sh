@@ -72,6 +72,26 @@ queue_is_relieved_where_the_balancer_is_blind() {
 	expect CPUs "$(figure /tmp/stuck cpus)" '>=' 1.8
 }
 
+# Two busy tasks take turns at a steady beat, so whether a look at their CPU meets the one that can
+# move depends on where the beat began. Hence the repeats.
+expect_relief_behind_a_hog() {
+	prefer stuck 4
+	occupy 4 13
+	for _ in 1 2 3 4 5 6; do
+		in_cgroup stuck taskset -c 4,12 load -S 4 -w 0.3 -d 0.4 >/tmp/stuck
+		expect CPUs "$(figure /tmp/stuck cpus)" '>=' 0.8
+	done
+}
+
+queue_is_relieved_behind_a_task_without_a_mask() {
+	expect_relief_behind_a_hog
+}
+
+queue_is_relieved_behind_a_pinned_task_with_a_mask() {
+	prefer hogs 4
+	expect_relief_behind_a_hog
+}
+
 # The threads never sleep, so only pull-back can bring them.
 busy_threads_come_home() {
 	start away -t 4 -S 0-3
@@ -216,6 +236,8 @@ no_fight_with_the_balancer() {
 load_module
 run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_counts \
 	stacked_burst_gets_the_machine queue_is_relieved_where_the_balancer_is_blind \
+	queue_is_relieved_behind_a_task_without_a_mask \
+	queue_is_relieved_behind_a_pinned_task_with_a_mask \
 	busy_threads_come_home forks_and_execs_start_at_home \
 	whole_cores_before_siblings sleepers_keep_their_cpu completions_keep_the_cpu \
 	handovers_are_taken_only_at_home \
