@@ -187,10 +187,10 @@ shown() {
 	atctl show --json "/$1" | tr -d ' \n' | sed -n "s/.*\"$2\":\"\?\([^,}\"]*\).*/\1/p"
 }
 
-# expect_steering FIRST LAST: a lightly loaded cgroup stays on those CPUs.
+# expect_steering FIRST LAST [SECONDS]: a lightly loaded cgroup stays on those CPUs.
 expect_steering() {
 	prefer steered "$1-$2"
-	start steered -b 2000 -s 4000 -S 0 -w 0.3 -d 0.7
+	start steered -b 2000 -s 4000 -S 0 -w 0.3 -d "${3:-0.7}"
 	wait $!
 	expect "share of CPUs $1-$2" "$(share /tmp/steered "$1" "$2")" '>=' 0.95
 }

@@ -10,9 +10,11 @@ after_case() {
 	echo 1 >$SYSFS/enabled
 	echo 1 >$SYSFS/pullback_interval_ms
 	echo 50 >$SYSFS/brief_waker_us
+	echo -cpuset >$CG/cgroup.subtree_control
 }
 
-# Each load starts counting when its entry does, so that neither counts the program's start.
+# run_four_light_cgroups SECONDS: each load starts counting when its entry does, so that neither
+# counts the program's start. Only the entry counts the exit, up to 80 ms of it outside the mask.
 run_four_light_cgroups() {
 	for llc in 0 1 2 3; do
 		start light$llc -t 3 -b 3000 -s 9000
@@ -24,13 +26,13 @@ run_four_light_cgroups() {
 		prefer light$llc $((llc * 4))-$((llc * 4 + 3))
 		signal USR1 light$llc
 	done
-	sleep 4
+	sleep "$1"
 	signal TERM light0 light1 light2 light3
 	wait
 }
 
 light_cgroups_stay_on_their_llc() {
-	run_four_light_cgroups
+	run_four_light_cgroups 10
 	for llc in 0 1 2 3; do
 		inside=$(share /tmp/light$llc $((llc * 4)) $((llc * 4 + 3)))
 		error=$(calc "$inside - $(shown light$llc residency)")
@@ -44,7 +46,7 @@ light_cgroups_stay_on_their_llc() {
 disabled_leaves_it_to_stock_and_still_counts() {
 	echo 0 >$SYSFS/enabled
 	state_is disabled
-	run_four_light_cgroups
+	run_four_light_cgroups 4
 	inside=0 counted=0
 	for llc in 0 1 2 3; do
 		expect "preferred wakeups" "$(shown light$llc preferred)" == 0
@@ -161,9 +163,10 @@ brief_partners_share_a_cpu() {
 	expect "time inside the mask" "$(share /tmp/brief 6)" '>=' 0.7 # apart, they would have 0.5
 }
 
+# A kernel thread that joins the queue lets the balancer take a spell away, so count many spells.
 background_cpus_count_as_free() {
 	idle=1 occupy 4 5
-	expect_steering 4 5
+	expect_steering 4 5 3
 }
 
 spill_stays_near_and_spares_neighbours() {
@@ -190,16 +193,33 @@ tenant_gets_its_cpus_back() {
 	expect "squatter's CPUs" "$(figure /tmp/squatter cpus)" '>=' 1.9
 }
 
-# The tenant's spells are much shorter than a tick, so it has to reclaim its CPU as it wakes.
+# The tenant's spells are much shorter than a tick, so it has to reclaim its CPU as it wakes. A tick
+# may meet a spell by luck, so the squatter keeps coming back. The tenant rightly spills when any
+# other task is there, so no program is started meanwhile. Emulation can stretch one spell to the
+# length of twenty, so wakeups are counted, and not time.
 sleeping_tenant_gets_its_cpu_back() {
+	echo +cpuset >$CG/cgroup.subtree_control
+	echo 4 >$SYSFS/pullback_interval_ms # no looks between ticks
 	prefer squatter 0
 	prefer tenant 8
 	occupy 0
-	start squatter -S 8
+	start squatter
+	start tenant -b 100 -s 20000
+	tenant=$!
 	running squatter 2
-	start tenant -b 100 -s 20000 -w 0.3 -d 1
-	wait $!
-	expect "tenant's time inside its mask" "$(share /tmp/tenant 8)" '>=' 0.95
+	running tenant 2
+	nap 0.3
+	signal USR1 tenant
+	for _ in 1 2 3 4 5 6; do
+		echo 8 >$CG/squatter/cpuset.cpus
+		echo 0-15 >$CG/squatter/cpuset.cpus
+		nap 1
+	done
+	signal TERM tenant
+	wait $tenant
+	at_home=$(awk '$1 == "cpu" && $2 == 8 { print $4 }' /tmp/tenant)
+	expect "tenant's wakeups inside its mask" \
+		"$(calc "${at_home:-0} / $(figure /tmp/tenant wakeups)")" '>=' 0.95
 }
 
 stopper_runs() {

@@ -82,7 +82,7 @@ idle_cgroup_cpus_count_as_free() {
 	mkdir $CG/hogs
 	echo 1 >$CG/hogs/cpu.idle
 	occupy 2 3
-	expect_steering 2 3
+	expect_steering 2 3 3
 }
 
 many_threads_get_their_small_quota() {

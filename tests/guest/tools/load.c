@@ -5,7 +5,7 @@
  * It runs for -d seconds or until SIGTERM; SIGUSR1, like the end of -w, discards what was counted
  * so far. Then it prints "NAME VALUE" lines: "cpus" (CPU time over wall time), "moves", "wakeups",
  * "affinity_changes", "distance" (the mean difference of CPU numbers within a pair), and
- * "cpu N SECONDS" for each CPU that it used.
+ * "cpu N SECONDS WAKEUPS" for each CPU that it used.
  */
 #include <errno.h>
 #include <pthread.h>
@@ -52,7 +52,8 @@ static struct {
 	bool pairs, ephemeral;
 } options = { .threads = 1, .first_cpu = -1, .policy = SCHED_OTHER, .busy_ns = SLICE_NS };
 
-static atomic_long time_on[CPU_SETSIZE], moves, wakeups, distance, affinity_changes;
+static atomic_long time_on[CPU_SETSIZE], wakeups_on[CPU_SETSIZE];
+static atomic_long moves, wakeups, distance, affinity_changes;
 static pthread_barrier_t all_stacked;
 static cpu_set_t affinity;
 
@@ -137,6 +138,7 @@ static void rest(struct worker *worker)
 
 		nanosleep(&pause, NULL);
 	}
+	wakeups_on[sched_getcpu()]++;
 	wakeups++;
 }
 
@@ -210,8 +212,10 @@ static int64_t reset(void)
 {
 	int cpu;
 
-	for (cpu = 0; cpu < CPU_SETSIZE; cpu++)
+	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
 		time_on[cpu] = 0;
+		wakeups_on[cpu] = 0;
+	}
 	moves = 0;
 	wakeups = 0;
 	distance = 0;
@@ -228,7 +232,8 @@ static void report(int64_t since)
 		ns[cpu] = time_on[cpu];
 	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
 		if (ns[cpu])
-			printf("cpu %d %.6f\n", cpu, (double)ns[cpu] / NS_PER_S);
+			printf("cpu %d %.6f %ld\n", cpu, (double)ns[cpu] / NS_PER_S,
+			       wakeups_on[cpu] + 0);
 		total += ns[cpu];
 	}
 	printf("cpus %.3f\nmoves %ld\nwakeups %ld\naffinity_changes %ld\n", total / wall, moves + 0,
