@@ -71,28 +71,30 @@ static bool stays_crowded(struct lookout *lookout)
  * The balancer compares whole groups of CPUs, so it can overlook a queue for seconds when affinity
  * bars the idle CPUs next to it. Masks pack tasks and make such queues likelier.
  */
-static bool try_relief(struct lookout *lookout)
+static bool try_relief(struct lookout *lookout, const struct at_task *task)
 {
 	struct at_homing homing = {};
-	struct at_task task;
 
-	if (!READ_ONCE(at_pullback_interval_ms) || !at_cpu_current(lookout->cpu, &task))
+	if (!READ_ONCE(at_pullback_interval_ms))
 		return false;
 	at_patience_renew(&lookout->patience);
-	homing.cpu = at_policy_search(&task, AT_WAKE_PLAIN, lookout->cpu);
+	homing.cpu = at_policy_search(task, AT_WAKE_PLAIN, task->cpu);
 	if (homing.cpu >= 0)
-		at_mover_pull(task.p, &homing);
+		at_mover_pull(task->p, &homing);
 	return homing.cpu >= 0;
 }
 
 void at_pullback_tick(int cpu)
 {
 	struct lookout *lookout = per_cpu_ptr(lookouts, cpu);
+	const bool crowded = stays_crowded(lookout);
 	struct at_task task;
 
-	if (stays_crowded(lookout) && try_relief(lookout))
+	if (!at_cpu_current(cpu, &task))
 		return;
-	if (runs_away_from_home(cpu, &task) && is_due(&lookout->next_tick_search))
+	if (crowded && try_relief(lookout, &task))
+		return;
+	if (!at_is_home(&task, cpu) && is_due(&lookout->next_tick_search))
 		try_pull(&task);
 }
 
