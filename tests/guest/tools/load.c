@@ -53,7 +53,7 @@ static struct {
 } options = { .threads = 1, .first_cpu = -1, .policy = SCHED_OTHER, .busy_ns = SLICE_NS };
 
 static atomic_long time_on[CPU_SETSIZE], wakeups_on[CPU_SETSIZE];
-static atomic_long moves, wakeups, distance, affinity_changes;
+static atomic_long moves, distance, affinity_changes;
 static pthread_barrier_t all_stacked;
 static cpu_set_t affinity;
 
@@ -139,7 +139,6 @@ static void rest(struct worker *worker)
 		nanosleep(&pause, NULL);
 	}
 	wakeups_on[sched_getcpu()]++;
-	wakeups++;
 }
 
 static void start_stacked(void)
@@ -217,7 +216,6 @@ static int64_t reset(void)
 		wakeups_on[cpu] = 0;
 	}
 	moves = 0;
-	wakeups = 0;
 	distance = 0;
 	return now(CLOCK_MONOTONIC);
 }
@@ -225,7 +223,7 @@ static int64_t reset(void)
 static void report(int64_t since)
 {
 	double wall = now(CLOCK_MONOTONIC) - since, total = 0;
-	long ns[CPU_SETSIZE];
+	long ns[CPU_SETSIZE], wakeups = 0;
 	int cpu;
 
 	for (cpu = 0; cpu < CPU_SETSIZE; cpu++)
@@ -235,9 +233,10 @@ static void report(int64_t since)
 			printf("cpu %d %.6f %ld\n", cpu, (double)ns[cpu] / NS_PER_S,
 			       wakeups_on[cpu] + 0);
 		total += ns[cpu];
+		wakeups += wakeups_on[cpu];
 	}
 	printf("cpus %.3f\nmoves %ld\nwakeups %ld\naffinity_changes %ld\n", total / wall, moves + 0,
-	       wakeups + 0, affinity_changes + 0);
+	       wakeups, affinity_changes + 0);
 	if (options.pairs && wakeups)
 		printf("distance %.3f\n", (double)distance / wakeups);
 }
