@@ -20,8 +20,8 @@ tests/vm/run.sh --kernel "$kernel" --log "${tap%.tap}.console" ${CASES:+--append
 	"${options[@]}" "$@" "$test" >"$log" 2>&1
 status=$?
 
-# A failure carries its cause, so that the summary alone tells it: the check that failed, or else the
-# case's last words. The shell's "Killed" comes from clearing up afterwards.
+# A failure carries its case's last complaint, so that the summary alone tells the cause. The shell's
+# "Killed" is none: it comes from clearing up afterwards.
 awk -v name="$name" '
 	/^ok / { print "ok " name ":" substr($0, 3); why = ""; next }
 	/^not ok / { print "not ok " name ":" substr($0, 7) why; why = ""; next }
