@@ -15,9 +15,11 @@ AT_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wm
 AT_LDLIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lm
 COMPILE = $(CC) $(AT_CPPFLAGS) $(CPPFLAGS) $(AT_CFLAGS) $(CFLAGS) -MMD -MP
 
-LIB_SOURCES := $(wildcard userspace/lib/*.c)
-AGENT_SOURCES := $(wildcard userspace/agent/*.c)
-ATCTL_SOURCES := $(wildcard userspace/atctl/*.c)
+sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
+
+LIB_SOURCES := $(call sources_in,userspace/lib)
+AGENT_SOURCES := $(call sources_in,userspace/agent)
+ATCTL_SOURCES := $(call sources_in,userspace/atctl)
 PROGRAMS := $(BUILD)/atctl $(BUILD)/affinity-tailord
 LIB := $(BUILD)/libat.a
 
@@ -35,7 +37,7 @@ $(BUILD)/obj/%.o: %.c dkms.conf
 
 $(LIB): $(call objects,$(LIB_SOURCES))
 	$(RM) $@
-	$(AR) rcs $@ $^
+	$(AR) qcs $@ $^
 
 $(BUILD)/atctl: $(call objects,$(ATCTL_SOURCES)) $(LIB)
 $(BUILD)/affinity-tailord: $(call objects,$(AGENT_SOURCES)) $(LIB)

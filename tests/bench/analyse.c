@@ -16,8 +16,8 @@
 
 #include "clock.h"
 #include "ftrace.h"
-#include "lib/json.h"
-#include "lib/mask.h"
+#include "lib/base/json.h"
+#include "lib/machine/mask.h"
 
 #define MAX_TENANTS 4096
 

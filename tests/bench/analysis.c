@@ -5,7 +5,7 @@
 #include <sys/param.h>
 #include <sys/queue.h>
 
-#include "lib/mask.h"
+#include "lib/machine/mask.h"
 #include "percentile.h"
 
 #define PID_LIMIT (4 * 1024 * 1024)

@@ -7,7 +7,7 @@
 #include <stdint.h>
 #include <sys/types.h>
 
-#include "lib/topology.h"
+#include "lib/machine/topology.h"
 
 enum event_kind {
 	EVENT_SLEEP, /* on @cpu, @pid blocks and @next runs */

@@ -7,7 +7,7 @@
 #include <traceevent/event-parse.h>
 #include <traceevent/kbuffer.h>
 
-#include "lib/mask.h"
+#include "lib/machine/mask.h"
 
 #define TRACE_PAGE_SIZE 4096
 #define SLEEP_STATES 0xff /* the bit above them marks a preemption */

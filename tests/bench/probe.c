@@ -12,7 +12,7 @@
 #include <sys/mman.h>
 
 #include "cache.h"
-#include "lib/error.h"
+#include "lib/base/error.h"
 #include "model.h"
 
 #define HUGE_PAGE (2 << 20)

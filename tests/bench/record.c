@@ -16,10 +16,11 @@
 #include <unistd.h>
 
 #include "clock.h"
-#include "lib/client.h"
-#include "lib/events.h"
-#include "lib/mask.h"
-#include "lib/sysfs.h"
+#include "lib/base/file.h"
+#include "lib/kernel/client.h"
+#include "lib/kernel/events.h"
+#include "lib/kernel/sysfs.h"
+#include "lib/machine/mask.h"
 #include "model.h"
 
 /* Before the window, so that the modelled caches are full and the state of every task is known. */
@@ -59,7 +60,7 @@ static void set(const char *directory, const char *file, const char *value)
 	int ret;
 
 	snprintf(path, sizeof(path), "%s/%s", directory, file);
-	ret = at_sysfs_write(path, value);
+	ret = at_file_write(path, value);
 	if (ret)
 		errx(AT_EXIT_FAILED, "%s: %s", path, strerror(-ret));
 }
@@ -176,7 +177,7 @@ static void stop_tenants(const char *cgroup)
 
 	set(cgroup, "cgroup.freeze", "1");
 	for (int tries = 0; tries < 3000; tries++) {
-		if (at_sysfs_read(events, sizeof(events), "%s/cgroup.events", cgroup) >= 0 &&
+		if (at_file_read(events, sizeof(events), "%s/cgroup.events", cgroup) >= 0 &&
 		    strstr(events, "frozen 1"))
 			return;
 		usleep(10000);

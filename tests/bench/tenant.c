@@ -12,7 +12,7 @@
 
 #include "cache.h"
 #include "clock.h"
-#include "lib/error.h"
+#include "lib/base/error.h"
 #include "percentile.h"
 
 #define MEAN_BURST_NS (8 * NS_PER_MS)

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/topology.h"
+#include "lib/machine/topology.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size);
 

@@ -7,9 +7,7 @@ FUZZ_RUNS ?= 30000
 FUZZ_SEED ?= 1
 FUZZERS := $(patsubst tests/fuzz/fuzz_%.c,%,$(wildcard tests/fuzz/fuzz_*.c))
 FUZZ_FLAGS := -O1 -g -fsanitize=address,undefined,fuzzer -fno-sanitize-recover=all
-FUZZED := $(addprefix userspace/lib/,csv.c csv_value.c error.c escape.c mask.c record.c text.c \
-		topology.c trace.c) \
-	$(addprefix userspace/agent/,config.c config_file.c rules.c)
+FUZZED := $(call sources_in,$(addprefix userspace/,lib/base lib/machine lib/trace agent/config))
 
 $(BUILD)/san/fuzz/%.o: %.c dkms.conf
 	@mkdir -p $(@D)

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 /* A configuration is refused with its name, or holds settings that the agent can run on. */
-#include "agent/config_file.h"
+#include "agent/config/file.h"
 #include "fuzz.h"
-#include "lib/demand.h"
+#include "lib/plan/demand.h"
 
 static void check_accepted(const struct at_config *config)
 {

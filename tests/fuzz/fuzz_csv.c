@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "fuzz.h"
-#include "lib/record.h"
-#include "lib/trace.h"
+#include "lib/trace/record.h"
+#include "lib/trace/trace.h"
 
 static void check_file(const char *text, enum at_trace_kind kind)
 {

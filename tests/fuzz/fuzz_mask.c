@@ -3,7 +3,7 @@
 #include <uapi/affinity_tailor.h>
 
 #include "fuzz.h"
-#include "lib/mask.h"
+#include "lib/machine/mask.h"
 
 static void check_accepted(hwloc_const_bitmap_t mask)
 {

@@ -10,7 +10,7 @@ LINT_FOUND := $(patsubst %,$(BUILD)/lint/%.found,$(filter $(or $(FILES),%),$(LIN
 
 $(BUILD)/lint/%.found: % .clang-format .clang-tidy tests/lint/file.sh
 	@mkdir -p $(@D)
-	@FLAGS='$(subst ',,$(AT_CPPFLAGS)) $(AT_CFLAGS)' tests/lint/file.sh $< $@
+	@FLAGS='$(subst ',,$(AT_CPPFLAGS)) $(UNIT_CPPFLAGS) $(AT_CFLAGS)' tests/lint/file.sh $< $@
 
 # FILES=... narrows the run to some files, and leaves out the module builds.
 run-lint: $(LINT_FOUND) $(if $(FILES),,$(addprefix run-lint-module-,$(KERNELS)))

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <time.h>
 
-#include "lib/demand.h"
-#include "lib/plan.h"
+#include "lib/plan/demand.h"
+#include "lib/plan/plan.h"
 
 #define MACHINE "pack:2 [numa] l3:12 core:8 pu:2"
 #define MACHINE_CPUS 384

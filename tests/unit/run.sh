@@ -1,12 +1,12 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# Usage: run.sh PROGRAM TAP
+# Usage: run.sh PROGRAM NAME TAP
 # Runs one cmocka program. A crash, a sanitizer report or a time-out is a failure of its own.
 set -u
 
-name=${1##*/}
-log=${2%.tap}.log
-mkdir -p "${2%/*}"
+name=$2 tap=$3
+log=${tap%.tap}.log
+mkdir -p "${tap%/*}"
 
 CMOCKA_MESSAGE_OUTPUT=TAP timeout 600 "$1" >"$log" 2>&1
 status=$?
@@ -14,11 +14,11 @@ status=$?
 awk -v name="$name" '
 	sub(/^skipped: /, "") { reason = $0; next }
 	sub(/^(not )?ok [0-9]+ # SKIP /, "") { print "ok " name ": " $0 " # SKIP " reason; next }
-	/^(not )?ok [0-9]+ - / { sub(/ [0-9]+ - /, " " name ": "); print }' "$log" >"$2"
+	/^(not )?ok [0-9]+ - / { sub(/ [0-9]+ - /, " " name ": "); print }' "$log" >"$tap"
 
 if [ $status -ne 0 ]; then
-	grep -q '^not ok' "$2" || echo "not ok $name: exit status $status" >>"$2"
+	grep -q '^not ok' "$tap" || echo "not ok $name: exit status $status" >>"$tap"
 	cat "$log"
 else
-	echo "$name: $(grep -cv '# SKIP' "$2") ok"
+	echo "$name: $(grep -cv '# SKIP' "$tap") ok"
 fi

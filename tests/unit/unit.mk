@@ -1,25 +1,32 @@
 # SPDX-License-Identifier: GPL-2.0
-# Each tests/unit/test_*.c is a cmocka program, run from the top of the checkout under ASan and
-# UBSan. It can call anything in userspace/ but main(), and the other C files in this folder.
+# Each test_*.c below this folder is a cmocka program, run from the top of the checkout under ASan
+# and UBSan. It can call anything in support/, and in userspace/ but main(). The folders mirror the
+# source's, and UNITS chooses by the end of a path: mask, machine/mask or lib/machine/%.
 
 SANITIZE := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all
-UNIT_SOURCES := $(wildcard tests/unit/test_*.c)
-UNITS ?= $(UNIT_SOURCES:tests/unit/test_%.c=%)
-UNIT_LINKED := $(filter-out %/main.c $(UNIT_SOURCES), \
-	$(LIB_SOURCES) $(AGENT_SOURCES) $(ATCTL_SOURCES) $(wildcard tests/unit/*.c))
+UNIT_CPPFLAGS := -Itests/unit -Itests
+UNIT_SUPPORT := $(call sources_in,tests/unit/support)
+UNIT_SOURCES := $(filter-out $(UNIT_SUPPORT),$(call sources_in,tests/unit))
+UNIT_NAMES := $(subst /test_,/,$(UNIT_SOURCES:tests/unit/%.c=%))
+UNITS ?= %
+UNIT_CHOSEN := $(filter $(UNITS) $(addprefix %/,$(UNITS)),$(UNIT_NAMES))
+UNIT_LINKED := $(filter-out %/main.c,$(LIB_SOURCES) $(AGENT_SOURCES) $(ATCTL_SOURCES) $(UNIT_SUPPORT))
 
 $(BUILD)/san/%.o: %.c dkms.conf
 	@mkdir -p $(@D)
-	$(COMPILE) $(SANITIZE) -c -o $@ $<
+	$(COMPILE) $(UNIT_CPPFLAGS) $(SANITIZE) -c -o $@ $<
 
 $(BUILD)/san/linked.a: $(UNIT_LINKED:%.c=$(BUILD)/san/%.o)
 	$(RM) $@
-	$(AR) rcs $@ $^
+	$(AR) qcs $@ $^
 
-$(BUILD)/san/test_%: $(BUILD)/san/tests/unit/test_%.o $(BUILD)/san/linked.a
+$(BUILD)/san/tests/unit/%.test: $(BUILD)/san/tests/unit/%.o $(BUILD)/san/linked.a
 	$(CC) $(SANITIZE) -o $@ $^ $(AT_LDLIBS) -lcmocka
 
-run-unit: $(addprefix run-unit-,$(UNITS))
-
-run-unit-%: $(BUILD)/san/test_% $(PROGRAMS)
-	@tests/unit/run.sh $< $(RESULTS)/unit-$*.tap
+define unit_rule
+.PHONY: run-unit-$(1)
+run-unit: run-unit-$(1)
+run-unit-$(1): $(BUILD)/san/tests/unit/$(dir $(1))test_$(notdir $(1)).test $(PROGRAMS)
+	@tests/unit/run.sh $$< $(1) $(RESULTS)/unit-$(subst /,-,$(1)).tap
+endef
+$(foreach unit,$(UNIT_CHOSEN),$(eval $(call unit_rule,$(unit))))

@@ -10,10 +10,10 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "cgfile.h"
-#include "lib/mask.h"
-#include "lib/metrics.h"
-#include "steer.h"
+#include "agent/steer/steer.h"
+#include "lib/kernel/cgfile.h"
+#include "lib/kernel/metrics.h"
+#include "lib/machine/mask.h"
 
 #define METRICS_SECONDS 5
 /* For the walk of the tree, the event loop, sockets and hwloc. */

@@ -3,10 +3,10 @@
 #ifndef AT_AGENT_H
 #define AT_AGENT_H
 
-#include "link.h"
-#include "machine.h"
-#include "options.h"
-#include "recorder.h"
+#include "agent/config/options.h"
+#include "agent/measure/machine.h"
+#include "agent/report/recorder.h"
+#include "agent/steer/link.h"
 
 struct at_agent {
 	const struct at_options *options;

@@ -2,8 +2,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "config_file.h"
-#include "lib/escape.h"
+#include "agent/config/file.h"
+#include "lib/base/escape.h"
 #include "loop.h"
 
 static int run(const struct at_options *options, struct at_error *err)

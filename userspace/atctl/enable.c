@@ -3,8 +3,8 @@
 #include <errno.h>
 #include <string.h>
 
-#include "report.h"
-#include "session.h"
+#include "atctl/cli/report.h"
+#include "atctl/cli/session.h"
 
 static int switch_steering(const struct invocation *call, bool enabled, struct at_error *err)
 {

@@ -2,7 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "command.h"
+#include "atctl/cli/command.h"
 
 /* In the order of the help. The first runs when no command is named. */
 static const struct command *const commands[] = {

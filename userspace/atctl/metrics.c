@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "lib/metrics.h"
+#include "lib/kernel/metrics.h"
 
 #include <errno.h>
 
-#include "report.h"
-#include "session.h"
+#include "atctl/cli/report.h"
+#include "atctl/cli/session.h"
 
 static int write_metrics(const struct invocation *call, const struct at_status *status,
 			 struct at_error *err)

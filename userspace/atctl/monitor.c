@@ -6,11 +6,11 @@
 #include <string.h>
 #include <time.h>
 
-#include "lib/escape.h"
-#include "lib/events.h"
-#include "lib/mask.h"
-#include "report.h"
-#include "session.h"
+#include "atctl/cli/report.h"
+#include "atctl/cli/session.h"
+#include "lib/base/escape.h"
+#include "lib/kernel/events.h"
+#include "lib/machine/mask.h"
 
 /* A mask that has been reported: its cgroup's name cannot be looked up once that is removed. */
 struct known {

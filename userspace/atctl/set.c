@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "lib/mask.h"
-#include "lib/sysfs.h"
+#include "lib/base/file.h"
+#include "lib/machine/mask.h"
 #include "show.h"
 
 #define CPU_DIR "/sys/devices/system/cpu"
@@ -15,7 +15,7 @@ static hwloc_bitmap_t not_listed(hwloc_const_bitmap_t mask, const char *dir, con
 {
 	hwloc_bitmap_t rest = at_mask_new();
 
-	if (!at_sysfs_read_cpus(rest, "%s/%s", dir, file))
+	if (!at_file_read_cpus(rest, "%s/%s", dir, file))
 		hwloc_bitmap_andnot(rest, mask, rest);
 	return rest;
 }
@@ -28,7 +28,7 @@ static int check_present(hwloc_const_bitmap_t mask, struct at_error *err)
 	int ret = 0;
 
 	if (*list) {
-		at_sysfs_read(present, sizeof(present), CPU_DIR "/present");
+		at_file_read(present, sizeof(present), CPU_DIR "/present");
 		ret = at_fail(err, ERANGE, "this machine has no CPU %.200s; choose among %s", list,
 			      present);
 	}
@@ -55,8 +55,8 @@ static hwloc_bitmap_t outside_cpuset(const struct session *session, hwloc_const_
 	hwloc_bitmap_t rest = at_mask_new();
 
 	do {
-		if (!at_sysfs_read_cpus(rest, "%s%s/cpuset.cpus.effective", session->tree.mount,
-					path)) {
+		if (!at_file_read_cpus(rest, "%s%s/cpuset.cpus.effective", session->tree.mount,
+				       path)) {
 			hwloc_bitmap_andnot(rest, mask, rest);
 			break;
 		}
@@ -71,7 +71,7 @@ static void remark_on_mask(const struct session *session, hwloc_const_bitmap_t m
 	hwloc_bitmap_t isolated = at_mask_new(), rest = at_mask_new();
 
 	hwloc_bitmap_andnot(rest, mask, offline);
-	at_sysfs_read_cpus(isolated, CPU_DIR "/isolated");
+	at_file_read_cpus(isolated, CPU_DIR "/isolated");
 	hwloc_bitmap_and(isolated, isolated, rest);
 	hwloc_bitmap_andnot(rest, rest, isolated);
 	remark_unused(offline, "offline");

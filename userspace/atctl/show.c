@@ -4,8 +4,8 @@
 #include <errno.h>
 #include <stdlib.h>
 
-#include "lib/escape.h"
-#include "report.h"
+#include "atctl/cli/report.h"
+#include "lib/base/escape.h"
 
 /* The answer to "which mask does this cgroup have?". */
 struct lookup {

@@ -6,11 +6,12 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "clock.h"
-#include "lib/json.h"
-#include "lib/sysfs.h"
-#include "livepatch.h"
-#include "session.h"
+#include "atctl/cli/session.h"
+#include "lib/base/clock.h"
+#include "lib/base/file.h"
+#include "lib/base/json.h"
+#include "lib/kernel/livepatch.h"
+#include "lib/kernel/sysfs.h"
 
 #define DEFAULT_TIMEOUT_S 90
 #define MAX_TIMEOUT_S 86400
@@ -25,13 +26,13 @@ static int remove_module(void)
 
 static int explain_stall(double timeout, struct at_error *err)
 {
-	struct transition transition;
+	struct at_transition transition;
 	char *holdouts;
 
-	if (!livepatch_find_transition("", &transition))
+	if (!at_livepatch_find_transition("", &transition))
 		return at_fail(err, ETIMEDOUT, "timed out after %g s; run 'atctl unload' again",
 			       timeout);
-	holdouts = livepatch_holdouts("", &transition);
+	holdouts = at_livepatch_holdouts("", &transition);
 	at_error_set(
 		err,
 		"timed out after %g s: the transition of livepatch %s is held up by %s; it goes on, so wake or end what holds it, then run 'atctl unload' again",
@@ -45,9 +46,9 @@ static int disable_patch(struct at_error *err)
 {
 	int ret;
 
-	if (!at_sysfs_is("1", AT_SYSFS_PATCH_DIR "/enabled"))
+	if (!at_file_is("1", AT_SYSFS_PATCH_DIR "/enabled"))
 		return 0;
-	ret = at_sysfs_write(AT_SYSFS_PATCH_DIR "/enabled", "0");
+	ret = at_file_write(AT_SYSFS_PATCH_DIR "/enabled", "0");
 	if (ret == -EACCES || ret == -EPERM || ret == -EROFS)
 		return at_fail(err, -ret,
 			       "cannot disable the livepatch: %s; run this as root on the host",
@@ -57,11 +58,11 @@ static int disable_patch(struct at_error *err)
 
 static int remove_patch(double timeout, struct at_error *err)
 {
-	const double began = clock_seconds();
+	const double began = at_clock_seconds();
 	bool tell = isatty(STDERR_FILENO);
 
 	while (!access(AT_SYSFS_PATCH_DIR, F_OK)) {
-		const double waited = clock_seconds() - began;
+		const double waited = at_clock_seconds() - began;
 		int ret = disable_patch(err);
 
 		if (ret)
@@ -79,10 +80,10 @@ static int remove_patch(double timeout, struct at_error *err)
 
 static int remove_released_module(struct at_error *err)
 {
-	const double deadline = clock_seconds() + RELEASE_TIMEOUT_S;
+	const double deadline = at_clock_seconds() + RELEASE_TIMEOUT_S;
 	int ret;
 
-	while ((ret = remove_module()) == -EWOULDBLOCK && clock_seconds() < deadline)
+	while ((ret = remove_module()) == -EWOULDBLOCK && at_clock_seconds() < deadline)
 		usleep(POLL_US);
 	if (ret == -EWOULDBLOCK)
 		return at_fail(

@@ -7,8 +7,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "lib/client.h"
-#include "lib/mask.h"
+#include "lib/kernel/client.h"
+#include "lib/machine/mask.h"
 
 #define FIRST_ID 4
 #define UNUSED_IDS (1ULL << 40)

@@ -9,7 +9,7 @@
 #include <sys/socket.h>
 #include <sys/stat.h>
 
-#include "lib/genl.h"
+#include "lib/kernel/genl.h"
 #include "uapi/affinity_tailor.h"
 
 #define REQUEST_SIZE (1 << 20)

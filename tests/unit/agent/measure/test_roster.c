@@ -1,0 +1,375 @@
+// SPDX-License-Identifier: GPL-2.0
+/* Sampling, bounds and recording, while cgroups and the clock misbehave. */
+#include <errno.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <unistd.h>
+
+#include "agent/report/recorder.h"
+#include "lib/base/file.h"
+#include "lib/base/text.h"
+#include "lib/machine/mask.h"
+#include "support/fake_cgroups.h"
+
+#define assert_near(a, b) assert_float_equal(a, b, 1e-5)
+
+static void assert_cpus(hwloc_const_bitmap_t cpus, const char *expected)
+{
+	char *text = at_mask_format(cpus);
+
+	assert_string_equal(text, expected);
+	free(text);
+}
+
+static void use_is_cpu_time_over_real_time(AT_UNUSED void **state)
+{
+	fake_start("/a");
+	fake_burn("/a", 5000);
+	fake_tick(1);
+	assert_int_equal(fake_tenant("/a")->demand.count, 0);
+	fake_burn("/a", 2.5);
+	fake_tick(1);
+	assert_near(fake_tenant("/a")->use, 2.5);
+}
+
+static void a_late_tick_is_one_true_sample(AT_UNUSED void **state)
+{
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 2 * 3600);
+	fake_tick(3600);
+	assert_near(fake_tenant("/a")->use, 2);
+	assert_int_equal(fake_tenant("/a")->demand.count, 1);
+}
+
+static void an_early_tick_loses_no_time(AT_UNUSED void **state)
+{
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 0.01);
+	fake_tick(0.001);
+	assert_int_equal(fake_tenant("/a")->demand.count, 0);
+	fake_burn("/a", 0.99);
+	fake_tick(0.999);
+	assert_near(fake_tenant("/a")->use, 1);
+}
+
+static int clock_reads;
+
+/* The second look at the clock comes 0.4 s late, and the workload has run on meanwhile. */
+static double stalling_clock(void)
+{
+	if (++clock_reads == 2) {
+		host.now += 0.4;
+		fake_burn("/a", 0.4);
+	}
+	return host.now;
+}
+
+static void a_stall_within_a_reading_skews_nothing(AT_UNUSED void **state)
+{
+	struct at_error err;
+
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 1);
+	host.now++;
+	host.roster.metering.clock = stalling_clock;
+	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), 0);
+	assert_near(fake_tenant("/a")->use, 1);
+}
+
+static void a_jumping_counter_makes_no_absurd_sample(AT_UNUSED void **state)
+{
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 86400);
+	fake_tick(1);
+	assert_near(fake_tenant("/a")->use, 16);
+	fake_burn("/a", -100);
+	fake_tick(1);
+	assert_int_equal(fake_tenant("/a")->demand.count, 1);
+}
+
+static void a_reused_name_starts_afresh(AT_UNUSED void **state)
+{
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 8);
+	fake_tick(1);
+	fake_remove("/a");
+	fake_start("/a");
+	fake_tick(1);
+	fake_burn("/a", 1);
+	fake_tick(1);
+	assert_int_equal(host.roster.count, 1);
+	assert_near(at_demand_predict(&fake_tenant("/a")->demand, 100), 1);
+}
+
+/* Without a descriptor of its own, a workload is read by name, and the name may be another's. */
+static void cgroups_may_change_between_walk_and_read(AT_UNUSED void **state)
+{
+	struct at_error err;
+
+	host.roster.metering.spare_fds = 0;
+	fake_start("/gone");
+	fake_start("/reused");
+	fake_tick(1);
+	fake_remove("/gone");
+	fake_remove("/reused");
+	fake_start("/reused");
+	fake_burn("/reused", 3);
+	host.now++;
+	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), 0);
+	assert_int_equal(host.roster.tenants[0]->demand.count, 0);
+	assert_int_equal(host.roster.tenants[1]->demand.count, 0);
+}
+
+static void one_unreadable_file_spares_the_rest(AT_UNUSED void **state)
+{
+	struct at_error err;
+
+	fake_start("/bad");
+	fake_start("/good");
+	fake_tick(1);
+	fake_write("/bad", "cpu.stat", "usage_usec many\n");
+	fake_burn("/good", 1);
+	host.now++;
+	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), -EBADMSG);
+	assert_contains(err.message, "/bad/cpu.stat");
+	assert_near(fake_tenant("/good")->use, 1);
+}
+
+static void thousands_of_cgroups_fit_few_descriptors(AT_UNUSED void **state)
+{
+	struct rlimit old;
+	char path[32];
+
+	getrlimit(RLIMIT_NOFILE, &old);
+	assert_int_equal(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 128, old.rlim_max }), 0);
+	host.roster.metering.spare_fds = 64;
+	for (int i = 0; i < 3000; i++) {
+		snprintf(path, sizeof(path), "/s%d.service", i);
+		fake_start(path);
+	}
+	fake_tick(1);
+	for (size_t i = 0; i < host.roster.count; i++)
+		fake_burn(host.roster.tenants[i]->cgroup.path, i / 1000.0);
+	fake_tick(1);
+	setrlimit(RLIMIT_NOFILE, &old);
+
+	assert_int_equal(host.roster.count, 3000);
+	for (size_t i = 0; i < host.roster.count; i++)
+		assert_near(host.roster.tenants[i]->use, i / 1000.0);
+	at_roster_free(&host.roster);
+	assert_int_equal(host.roster.metering.spare_fds, 64);
+}
+
+static void a_cgroup_of_short_jobs_keeps_its_place(AT_UNUSED void **state)
+{
+	fake_start("/jobs");
+	fake_tick(1);
+	fake_stop("/jobs");
+	for (int second = 0; second < 3 * AT_REVIEW_SECONDS; second++) {
+		fake_burn("/jobs", 0.5);
+		fake_tick(1);
+	}
+	assert_int_equal(fake_tenant("/jobs")->demand.count, 3 * AT_REVIEW_SECONDS);
+
+	hwloc_bitmap_set(fake_tenant("/jobs")->mask, 3);
+	for (int second = 0; second < 2 * AT_REVIEW_SECONDS; second++)
+		fake_tick(1);
+	assert_null(fake_tenant("/jobs"));
+	assert_string_equal(fake_log(), "/jobs: 3 -> none: it has no processes left\n");
+}
+
+static void bounds_come_from_ancestors_too(AT_UNUSED void **state)
+{
+	fake_start("/a.slice/x.service");
+	fake_start("/free");
+	fake_write("/a.slice", "cpuset.cpus.effective", "2-5,8\n");
+	fake_write("/a.slice", "cpu.max", "150000 100000\n");
+	fake_write("/a.slice/x.service", "cpu.max", "200000 50000\n");
+	fake_write("/free", "cpu.max", "max 100000\n");
+	fake_tick(1);
+	assert_cpus(fake_tenant("/a.slice/x.service")->allowed, "2-5,8");
+	assert_near(fake_tenant("/a.slice/x.service")->quota, 1.5);
+	assert_null(fake_tenant("/free")->allowed);
+	assert_near(fake_tenant("/free")->quota, 0);
+}
+
+static void a_changed_cpuset_is_noticed(AT_UNUSED void **state)
+{
+	fake_start("/a");
+	fake_write("/a", "cpuset.cpus.effective", "0-15\n");
+	for (int second = 0; second < 5 + AT_REVIEW_SECONDS; second++) {
+		if (second == 5)
+			fake_write("/a", "cpuset.cpus.effective", "4-7\n");
+		fake_tick(1);
+	}
+	assert_cpus(fake_tenant("/a")->allowed, "4-7");
+}
+
+static size_t count_narrowed(void)
+{
+	size_t narrowed = 0;
+
+	for (size_t i = 0; i < host.roster.count; i++)
+		narrowed += host.roster.tenants[i]->allowed != NULL;
+	return narrowed;
+}
+
+static void tick_with_30_busy(void)
+{
+	for (size_t i = 0; i < 30; i++)
+		fake_burn(host.roster.tenants[i]->cgroup.path, 0.5);
+	fake_tick(1);
+}
+
+static void in_a_crowd_only_the_idle_wait_for_their_review(AT_UNUSED void **state)
+{
+	char path[32];
+
+	for (int i = 0; i < 300; i++) {
+		snprintf(path, sizeof(path), "/s%d.service", i);
+		fake_start(path);
+	}
+	for (int second = 0; second < 4; second++)
+		fake_tick(1);
+	tick_with_30_busy(); /* the shorter period starts with the sample that finds them busy */
+	fake_write("", "cpuset.cpus.effective", "4-7\n");
+	for (int second = 1; second <= AT_IDLE_REVIEW_SECONDS; second++) {
+		tick_with_30_busy();
+		if (second != AT_REVIEW_SECONDS)
+			continue;
+		for (size_t i = 0; i < 30; i++)
+			assert_cpus(host.roster.tenants[i]->allowed, "4-7");
+		assert_in_range(count_narrowed(), 30, 150);
+	}
+	assert_int_equal(count_narrowed(), 300);
+}
+
+static void add_part(const char *path, const char *cpus, double cpu_seconds)
+{
+	fake_start(path);
+	fake_write(path, "cpuset.cpus.effective", cpus);
+	fake_burn(path, cpu_seconds);
+	fake_burn("/kubepods/pod1", cpu_seconds);
+}
+
+static void a_pod_is_bound_by_its_busy_containers(AT_UNUSED void **state)
+{
+	add_part("/kubepods/pod1/app", "4-7\n", 100);
+	add_part("/kubepods/pod1/sidecar", "12\n", 20);
+	add_part("/kubepods/pod1/sandbox", "0-15\n", 0.01);
+	add_part("/kubepods/pod1/init", "0-3\n", 50);
+	fake_stop("/kubepods/pod1/init");
+	fake_write("/kubepods/pod1", "cpuset.cpus.effective", "0-15\n");
+	fake_write("/kubepods/pod1", "cgroup.subtree_control", "cpuset cpu\n");
+	fake_tick(1);
+	assert_cpus(fake_tenant("/kubepods/pod1")->allowed, "4-7,12");
+}
+
+static void the_memory_node_holds_most_mapped_memory(AT_UNUSED void **state)
+{
+	fake_start("/on2");
+	fake_start("/even");
+	fake_start("/unknown");
+	fake_write("/on2", "memory.numa_stat",
+		   "anon N0=300 N2=200\nfile N0=9000 N2=400\nfile_mapped N0=0 N2=400\n"
+		   "anon_thp N0=300 N2=0\n");
+	fake_write("/even", "memory.numa_stat", "anon N0=100 N1=100 N99999=1\n");
+	fake_tick(1);
+	assert_int_equal(fake_tenant("/on2")->memory_node, 2);
+	assert_int_equal(fake_tenant("/even")->memory_node, AT_NO_NODE);
+	assert_int_equal(fake_tenant("/unknown")->memory_node, AT_NO_NODE);
+}
+
+static void record_tick(const char *path, int expected)
+{
+	struct at_recorder recorder;
+	struct at_error err;
+
+	assert_int_equal(at_recorder_open(&recorder, path, &err), 0);
+	fake_burn("/a,b", 1.5);
+	fake_tick(1);
+	assert_int_equal(at_recorder_write(&recorder, &host.roster, host.now, &err), expected);
+	at_recorder_close(&recorder);
+}
+
+static void a_trace_is_continued_and_holds_whole_rows(AT_UNUSED void **state)
+{
+	char *path = at_format("%s/trace.csv", host.tree.mount);
+	struct rlimit old;
+	char text[256];
+
+	fake_start("/a,b");
+	record_tick(path, 0);
+	record_tick(path, 0);
+
+	signal(SIGXFSZ, SIG_IGN);
+	getrlimit(RLIMIT_FSIZE, &old);
+	setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 55, old.rlim_max });
+	record_tick(path, -EFBIG);
+	setrlimit(RLIMIT_FSIZE, &old);
+
+	record_tick(path, 0);
+	at_file_read(text, sizeof(text), "%s", path);
+	assert_string_equal(text, "time,workload,cpus\n1002.000,\"/a,b\",1.50000\n"
+				  "1004.000,\"/a,b\",1.50000");
+	free(path);
+}
+
+static void a_trace_stops_at_what_replay_reads(AT_UNUSED void **state)
+{
+	char *path = at_format("%s/trace.csv", host.tree.mount);
+
+	fake_start("/a,b");
+	record_tick(path, 0);
+	record_tick(path, 0);
+	assert_int_equal(truncate(path, AT_TEXT_LIMIT - 10), 0);
+	record_tick(path, -EFBIG);
+	free(path);
+}
+
+static void other_files_are_not_recorded_into(AT_UNUSED void **state)
+{
+	char *path = at_format("%s/notes", host.tree.mount);
+	struct at_recorder recorder;
+	struct at_error err;
+	char text[64];
+
+	fake_write("", "notes", "precious\n");
+	assert_int_equal(at_recorder_open(&recorder, path, &err), -EEXIST);
+	at_file_read(text, sizeof(text), "%s", path);
+	assert_string_equal(text, "precious");
+	free(path);
+}
+
+int main(void)
+{
+	const struct CMUnitTest tests[] = {
+		fake_host_test(use_is_cpu_time_over_real_time),
+		fake_host_test(a_late_tick_is_one_true_sample),
+		fake_host_test(an_early_tick_loses_no_time),
+		fake_host_test(a_stall_within_a_reading_skews_nothing),
+		fake_host_test(a_jumping_counter_makes_no_absurd_sample),
+		fake_host_test(a_reused_name_starts_afresh),
+		fake_host_test(cgroups_may_change_between_walk_and_read),
+		fake_host_test(one_unreadable_file_spares_the_rest),
+		fake_host_test(thousands_of_cgroups_fit_few_descriptors),
+		fake_host_test(a_cgroup_of_short_jobs_keeps_its_place),
+		fake_host_test(bounds_come_from_ancestors_too),
+		fake_host_test(a_changed_cpuset_is_noticed),
+		fake_host_test(in_a_crowd_only_the_idle_wait_for_their_review),
+		fake_host_test(a_pod_is_bound_by_its_busy_containers),
+		fake_host_test(the_memory_node_holds_most_mapped_memory),
+		fake_host_test(a_trace_is_continued_and_holds_whole_rows),
+		fake_host_test(a_trace_stops_at_what_replay_reads),
+		fake_host_test(other_files_are_not_recorded_into),
+	};
+
+	return cmocka_run_group_tests(tests, NULL, NULL);
+}

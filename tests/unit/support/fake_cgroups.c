@@ -1,0 +1,149 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "fake_cgroups.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+#include <sys/stat.h>
+
+#include "agent/config/file.h"
+#include "lib/base/file.h"
+#include "lib/kernel/cgfile.h"
+
+struct fake_host host;
+
+static FILE *real_stderr;
+static char *logged;
+static size_t logged_size, logged_seen;
+
+static double fake_clock(void)
+{
+	return host.now;
+}
+
+int fake_host_setup(void **state)
+{
+	struct at_error err;
+
+	assert_int_equal(scratch_setup(state), 0);
+	scratch_mkdir("/root");
+	host = (struct fake_host){ .now = 1000 };
+	assert_int_equal(at_cgroup_open(&host.tree, scratch_path("/root"), &err), 0);
+	fake_write("", "cgroup.controllers", "");
+	at_config_init(&host.config);
+	host.roster.metering =
+		(struct at_metering){ .tree = &host.tree, .clock = fake_clock, .spare_fds = 100 };
+
+	real_stderr = stderr;
+	stderr = at_must(open_memstream(&logged, &logged_size));
+	logged_seen = 0;
+	return 0;
+}
+
+int fake_host_teardown(void **state)
+{
+	fclose(stderr);
+	stderr = real_stderr;
+	free(logged);
+	at_roster_free(&host.roster);
+	at_config_free(&host.config);
+	at_cgroup_close(&host.tree);
+	return scratch_teardown(state);
+}
+
+void fake_write(const char *path, const char *file, const char *text)
+{
+	char *full = at_format("/root%s/%s", path, file);
+
+	scratch_write(full, text);
+	free(full);
+}
+
+static void populate(const char *path)
+{
+	char *full = at_format("%s%s", host.tree.mount, path);
+
+	if (!mkdir(full, 0755)) {
+		fake_write(path, "cgroup.procs", "");
+		fake_write(path, "cpu.stat", "usage_usec 0\nuser_usec 0\nsystem_usec 0\n");
+	}
+	fake_write(path, "cgroup.events", "populated 1\nfrozen 0\n");
+	free(full);
+}
+
+uint64_t fake_start(const char *path)
+{
+	for (const char *end = path; *end;) {
+		char *level;
+
+		end = strchrnul(end + 1, '/');
+		level = at_must(strndup(path, end - path));
+		populate(level);
+		free(level);
+	}
+	fake_write(path, "cgroup.procs", "42\n");
+	return at_cgroup_id(&host.tree, path);
+}
+
+void fake_stop(const char *path)
+{
+	fake_write(path, "cgroup.procs", "");
+	fake_write(path, "cgroup.events", "populated 0\nfrozen 0\n");
+}
+
+void fake_remove(const char *path)
+{
+	char *full = at_format("%s%s", host.tree.mount, path);
+	char *grave = at_format("%s/%" PRIu64, scratch_root(), at_cgroup_id(&host.tree, path));
+
+	assert_int_equal(rename(full, grave), 0);
+	free(grave);
+	free(full);
+}
+
+void fake_burn(const char *path, double cpu_seconds)
+{
+	char text[AT_CPU_STAT_SIZE];
+	uint64_t usage = 0;
+
+	at_file_read(text, sizeof(text), "%s%s/cpu.stat", host.tree.mount, path);
+	assert_true(at_cgfile_parse_usage(text, &usage));
+	snprintf(text, sizeof(text), "usage_usec %" PRIu64 "\nuser_usec 0\nsystem_usec 0\n",
+		 usage + (uint64_t)llround(cpu_seconds * 1e6));
+	fake_write(path, "cpu.stat", text);
+}
+
+void fake_configure(const char *text)
+{
+	struct at_error err;
+
+	at_config_free(&host.config);
+	at_config_init(&host.config);
+	if (at_config_parse(&host.config, "test.conf", text, NULL, &err))
+		fail_msg("%s", err.message);
+	at_roster_review(&host.roster, &host.config);
+}
+
+void fake_tick(double seconds)
+{
+	struct at_error err;
+
+	host.now += seconds;
+	if (at_roster_discover(&host.roster, &host.config, true, &err) ||
+	    at_roster_sample(&host.roster, &host.config, 16, &err))
+		fail_msg("%s", err.message);
+}
+
+struct at_tenant *fake_tenant(const char *path)
+{
+	return at_roster_find(&host.roster, at_cgroup_id(&host.tree, path));
+}
+
+const char *fake_log(void)
+{
+	const size_t from = logged_seen;
+
+	fflush(stderr);
+	logged_seen = logged_size;
+	return logged + from;
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* A cgroup tree made of plain files, a clock that the test moves, and a roster over both. */
+#ifndef FAKE_CGROUPS_H
+#define FAKE_CGROUPS_H
+
+#include "agent/measure/roster.h"
+#include "scratch.h"
+
+struct fake_host {
+	struct at_cgroup_tree tree;
+	struct at_config config;
+	struct at_roster roster;
+	double now;
+};
+
+extern struct fake_host host;
+
+/* cmocka fixtures. They also divert standard error, for fake_log(). */
+int fake_host_setup(void **state);
+int fake_host_teardown(void **state);
+
+#define fake_host_test(test) \
+	cmocka_unit_test_setup_teardown(test, fake_host_setup, fake_host_teardown)
+
+/* Makes the cgroup, and its ancestors, and gives it a process. Returns its ID. */
+uint64_t fake_start(const char *path);
+
+/* Takes its process away. */
+void fake_stop(const char *path);
+
+/* Removes it. As in the kernel, no later cgroup gets its ID. */
+void fake_remove(const char *path);
+
+void fake_write(const char *path, const char *file, const char *text);
+
+/* Adds to its cpu.stat. */
+void fake_burn(const char *path, double cpu_seconds);
+
+/* Replaces the settings as a reload does. */
+void fake_configure(const char *text);
+
+/* Lets @seconds pass, then discovers and samples as on a machine of 16 CPUs. */
+void fake_tick(double seconds);
+
+/* The workload at @path, or NULL. */
+struct at_tenant *fake_tenant(const char *path);
+
+/* What was logged since the last call, valid until the next. */
+const char *fake_log(void);
+
+#endif

@@ -1,0 +1,270 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * inih splits the lines. It is fed through a reader of our own, because it tells its handler of
+ * neither line numbers nor the start of a section, cuts long lines in two without a word, and takes
+ * an indented line to continue the last.
+ */
+#include "file.h"
+
+#include <errno.h>
+#include <ini.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+
+#include "lib/base/escape.h"
+#include "lib/machine/mask.h"
+
+#define MAX_KEYS 16
+
+struct section {
+	int line; /* of its header; 0 above the first */
+	const struct at_key *keys; /* NULL until its first key */
+	int key_lines[MAX_KEYS];
+};
+
+struct parser {
+	struct at_config *config;
+	const struct at_topology *topology;
+	const char *rest;
+	int line;
+	struct section section;
+	int agent_lines[MAX_KEYS]; /* [agent] can be opened more than once */
+	int error_line;
+	struct at_error error;
+};
+
+#define complain(parser, at_line, ...)                       \
+	({                                                   \
+		(parser)->error_line = (at_line);            \
+		at_error_set(&(parser)->error, __VA_ARGS__); \
+		false;                                       \
+	})
+
+/* [workload] takes a label for the reader, as in [workload databases]. */
+static const struct at_key *keys_of(const char *section)
+{
+	const size_t length = strcspn(section, " \t:");
+
+	if (length == strlen("workload") && !strncasecmp(section, "workload", length))
+		return at_workload_keys;
+	return !*section || !strcasecmp(section, "agent") ? at_agent_keys : NULL;
+}
+
+static bool open_section(struct parser *parser, const char *header)
+{
+	char *copy = at_must(strdup(header));
+
+	parser->section.keys = keys_of(at_text_trim(copy));
+	free(copy);
+	if (!parser->section.keys)
+		return complain(parser, parser->section.line,
+				"unknown section [%s]; there are [agent] and [workload NAME]",
+				header);
+	if (parser->section.keys == at_workload_keys)
+		at_rules_add(&parser->config->rules);
+	return true;
+}
+
+static bool close_section(struct parser *parser)
+{
+	const struct at_rules *rules = &parser->config->rules;
+
+	if (parser->section.keys == at_workload_keys &&
+	    !rules->items[rules->count - 1].pattern_count)
+		return complain(parser, parser->section.line,
+				"this section needs a line 'match = PATTERN' to name its cgroups");
+	parser->section = (struct section){ .line = parser->line };
+	return true;
+}
+
+static bool refuse_key(struct parser *parser, const char *name)
+{
+	const struct at_key *keys = parser->section.keys;
+	char *known = at_must(strdup(keys->name));
+
+	while ((++keys)->name) {
+		char *longer = at_format("%s, %s", known, keys->name);
+
+		free(known);
+		known = longer;
+	}
+	complain(parser, parser->line, "unknown key '%s'; [%s] takes %s", name,
+		 parser->section.keys == at_agent_keys ? "agent" : "workload", known);
+	free(known);
+	return false;
+}
+
+static bool note_key(struct parser *parser, const struct at_key *key)
+{
+	struct section *section = &parser->section;
+	int *lines = section->keys == at_agent_keys ? parser->agent_lines : section->key_lines;
+	int *line = &lines[key - section->keys];
+
+	if (*line && !key->repeatable)
+		return complain(parser, parser->line, "%s is already set on line %d", key->name,
+				*line);
+	*line = parser->line;
+	return true;
+}
+
+/* Takes off quotes, or else a comment: inih knows only those that start with a semicolon. */
+static char *bare_value(char *value)
+{
+	char *end = *value == '"' || *value == '\'' ? strchr(value + 1, *value) : NULL;
+
+	if (end && strchr("#", end[1 + strspn(end + 1, " \t")])) {
+		*end = '\0';
+		return value + 1;
+	}
+	for (end = value; (end = strchr(end, '#')); end++) {
+		if (end == value || strchr(" \t", end[-1])) {
+			*end = '\0';
+			break;
+		}
+	}
+	return at_text_trim(value);
+}
+
+/* A name saved in some code page would match no cgroup, and nothing would show it. */
+static bool check_encoding(struct parser *parser, const char *value)
+{
+	char *valid = at_escape_invalid(value);
+	const bool same = !strcmp(valid, value);
+
+	free(valid);
+	return same ||
+	       complain(parser, parser->line, "'%s' is not UTF-8; save the file as UTF-8", value);
+}
+
+static bool take_pair(struct parser *parser, const char *name, char *value)
+{
+	const struct at_key *key = at_key_find(parser->section.keys, name);
+	struct at_setter setter = {
+		.config = parser->config,
+		.topology = parser->topology,
+		.value = bare_value(value),
+		.err = &parser->error,
+	};
+
+	if (!key)
+		return refuse_key(parser, name);
+	if (!note_key(parser, key) || !check_encoding(parser, setter.value))
+		return false;
+	setter.key = key->name;
+	if (key->set(&setter))
+		parser->error_line = parser->line;
+	return !parser->error_line;
+}
+
+static int handle_pair(void *data, const char *section, const char *name, const char *value)
+{
+	struct parser *parser = data;
+	char *own_name = at_must(strdup(name));
+	char *own_value = at_must(strdup(value));
+
+	if (parser->section.keys || open_section(parser, section))
+		take_pair(parser, at_text_trim(own_name), at_text_trim(own_value));
+	free(own_name);
+	free(own_value);
+	/* Our errors stop the reader, so those that inih returns are all of syntax. */
+	return 1;
+}
+
+static bool pass_line(struct parser *parser, const char *line, char *buffer, size_t size)
+{
+	const size_t longest = size - sizeof("\r\n");
+
+	if (*line == '#' || *line == ';')
+		line = "";
+	if (strlen(line) > longest)
+		return complain(parser, parser->line,
+				"the line is longer than %zu bytes; shorten a pattern with *",
+				longest);
+	if (*line == '[' && !close_section(parser))
+		return false;
+	memcpy(buffer, line, strlen(line) + 1);
+	return true;
+}
+
+static char *read_line(char *buffer, int size, void *data)
+{
+	struct parser *parser = data;
+	const size_t length = strcspn(parser->rest, "\n");
+	char *line;
+	bool passed;
+
+	if (!*parser->rest || parser->error_line)
+		return NULL;
+	line = at_must(strndup(parser->rest, length));
+	parser->rest += length + (parser->rest[length] == '\n');
+	parser->line++;
+	passed = pass_line(parser, at_text_trim(line), buffer, size);
+	free(line);
+	return passed ? buffer : NULL;
+}
+
+static void refuse_syntax(struct parser *parser, const char *text, int line)
+{
+	for (int i = 1; i < line; i++)
+		text = strchrnul(text, '\n') + 1;
+	complain(parser, line, "'%.*s' is not 'key = value', '[section]' or '# comment'",
+		 (int)strcspn(text, "\n"), text);
+}
+
+int at_config_parse(struct at_config *config, const char *name, const char *text,
+		    const struct at_topology *topology, struct at_error *err)
+{
+	struct parser parser = { .config = config, .topology = topology, .rest = text };
+	const int bad_line = ini_parse_stream(read_line, &parser, handle_pair, &parser);
+
+	if (bad_line < 0)
+		at_must(NULL);
+	if (bad_line)
+		refuse_syntax(&parser, text, bad_line);
+	if (!parser.error_line && close_section(&parser))
+		return 0;
+	return at_fail(err, EINVAL, "%s:%d: %s", name, parser.error_line, parser.error.message);
+}
+
+int at_config_read(struct at_config *config, const char *path, struct at_error *err)
+{
+	char *text;
+	int ret = at_text_read(path, AT_CONFIG_LIMIT, &text, err);
+
+	if (ret)
+		return ret;
+	ret = at_config_parse(config, path, text, NULL, err);
+	free(text);
+	return ret;
+}
+
+static void print_rule(FILE *out, const struct at_rule *rule)
+{
+	fputs("\n[workload]\n", out);
+	for (size_t i = 0; i < rule->pattern_count; i++)
+		at_print_line(out, "match = %s", rule->patterns[i]);
+	if (rule->hints.steer != AT_STEER_UNSET)
+		fprintf(out, "steer = %s\n", rule->hints.steer == AT_STEER_YES ? "yes" : "no");
+	if (rule->hints.min_cpus >= 0)
+		fprintf(out, "min-cpus = %g\n", rule->hints.min_cpus);
+	if (rule->hints.percentile >= 0)
+		fprintf(out, "percentile = %g\n", rule->hints.percentile);
+}
+
+void at_config_print(FILE *out, const struct at_config *config)
+{
+	char *reserved = at_mask_format(config->reserved);
+
+	fprintf(out, "[agent]\nalgorithm = %s\n", at_algorithm_name(config->algorithm));
+	fprintf(out, "window-samples = %u\n", config->window_samples);
+	fprintf(out, "percentile = %g\n", config->percentile);
+	fprintf(out, "warmup-samples = %u\n", config->warmup_samples);
+	fprintf(out, "interval-ms = %u\n", config->interval_ms);
+	fprintf(out, "shrink-delay = %g\n", config->shrink_delay);
+	fprintf(out, "reserved-cpus = %s\n", *reserved ? reserved : "none");
+	at_print_line(out, "metrics-file = %s", config->metrics_file ?: "\"\"");
+	for (size_t i = 0; i < config->rules.count; i++)
+		print_rule(out, &config->rules.items[i]);
+	free(reserved);
+}

@@ -1,0 +1,210 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "discover.h"
+
+#include <errno.h>
+#include <limits.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#include "kind.h"
+#include "lib/kernel/cgfile.h"
+
+struct walk {
+	const struct at_discovery *discovery;
+	char path[AT_DISCOVER_DEPTH * (NAME_MAX + 1) + 1]; /* empty at the root */
+	uint64_t ids[AT_DISCOVER_DEPTH + 1];
+	size_t depth;
+	struct at_error *err;
+	int status;
+};
+
+/* What a cgroup passes down to its children. */
+struct heritage {
+	struct at_hints hints;
+	bool among_users;
+};
+
+enum verdict {
+	IGNORE,
+	DESCEND,
+	WORKLOAD
+};
+
+static bool push(struct walk *walk, const struct dirent *child)
+{
+	char *end = strchr(walk->path, '\0');
+	const size_t length = strlen(child->d_name);
+
+	if (walk->depth == AT_DISCOVER_DEPTH || length > NAME_MAX)
+		return false;
+	*end = '/';
+	memcpy(end + 1, child->d_name, length + 1);
+	walk->ids[++walk->depth] = child->d_ino;
+	return true;
+}
+
+static void pop(struct walk *walk)
+{
+	*strrchr(walk->path, '/') = '\0';
+	walk->depth--;
+}
+
+static void note_failure(struct walk *walk, int code)
+{
+	if (!at_cgfile_gone(code) && !walk->status)
+		walk->status = at_fail(walk->err, code, "cannot read the cgroup %s: %s",
+				       walk->depth ? walk->path : "/", strerror(code));
+}
+
+static DIR *open_current(struct walk *walk)
+{
+	DIR *dir = at_cgfile_opendir(walk->discovery->root, walk->path);
+
+	if (!dir)
+		note_failure(walk, errno);
+	return dir;
+}
+
+/* A rule that names part of a workload splits it, but only if that part exists. */
+static bool holds_named_part(struct walk *walk)
+{
+	const struct at_rules *rules = walk->discovery->rules;
+	const struct dirent *child;
+	bool holds = false;
+	DIR *dir;
+
+	if (!at_rules_name_below(rules, walk->path))
+		return false;
+	dir = open_current(walk);
+	if (!dir)
+		return false;
+	while (!holds && (child = at_cgfile_next_child(dir))) {
+		if (!push(walk, child))
+			continue;
+		holds = at_rules_name(rules, walk->path) || holds_named_part(walk);
+		pop(walk);
+	}
+	closedir(dir);
+	return holds;
+}
+
+/* With processes of its own it is a workload; with a systemd of its own, a container. */
+static enum verdict judge_plain(const struct walk *walk, enum at_standing standing)
+{
+	const char *root = walk->discovery->root;
+
+	if (at_cgfile_has_processes(root, walk->path) ||
+	    at_cgfile_exists(root, walk->path, "init.scope"))
+		return WORKLOAD;
+	if (standing == AT_STANDING_RECENT && !at_cgfile_populated(root, walk->path))
+		return WORKLOAD;
+	return DESCEND;
+}
+
+static enum verdict judge_by_layout(const struct walk *walk, struct heritage *heritage,
+				    enum at_standing standing)
+{
+	switch (at_kind_of(walk->path)) {
+	case AT_KIND_PLAIN:
+		return heritage->among_users ? DESCEND : judge_plain(walk, standing);
+	case AT_KIND_USERS:
+		heritage->among_users = true;
+		return DESCEND;
+	case AT_KIND_GROUP:
+		return DESCEND;
+	case AT_KIND_UNIT:
+		return heritage->among_users ? IGNORE : WORKLOAD;
+	case AT_KIND_CONTAINER:
+		return WORKLOAD;
+	case AT_KIND_HELPER:
+		break;
+	}
+	return IGNORE;
+}
+
+static enum verdict judge(struct walk *walk, struct heritage *heritage, enum at_standing standing)
+{
+	const struct at_rules *rules = walk->discovery->rules;
+	enum verdict verdict = WORKLOAD;
+
+	at_rules_apply(rules, walk->path, &heritage->hints);
+	if (heritage->hints.steer == AT_STEER_NO)
+		return at_rules_may_steer_below(rules, walk->path) ? DESCEND : IGNORE;
+	if (heritage->hints.steer == AT_STEER_UNSET)
+		verdict = judge_by_layout(walk, heritage, standing);
+	if (verdict == DESCEND || !holds_named_part(walk))
+		return verdict;
+
+	/* The other parts of a workload are workloads, and those of an ignored cgroup ignored. */
+	if (verdict == IGNORE)
+		heritage->hints.steer = AT_STEER_NO;
+	return DESCEND;
+}
+
+static void report(const struct walk *walk, const struct at_hints *hints)
+{
+	const struct at_sighting sighting = {
+		.path = walk->path,
+		.id = walk->ids[walk->depth],
+		.ancestors = walk->ids,
+		.depth = walk->depth,
+		.hints = *hints,
+	};
+
+	walk->discovery->found(walk->discovery->context, &sighting);
+}
+
+static void descend(struct walk *walk, const struct heritage *heritage);
+
+static void visit(struct walk *walk, struct heritage heritage)
+{
+	const struct at_discovery *discovery = walk->discovery;
+	const enum at_standing standing =
+		discovery->recall(discovery->context, walk->ids[walk->depth]);
+
+	if (standing == AT_STANDING_SETTLED)
+		return;
+
+	switch (judge(walk, &heritage, standing)) {
+	case WORKLOAD:
+		if (standing == AT_STANDING_RECENT ||
+		    at_cgfile_populated(discovery->root, walk->path))
+			report(walk, &heritage.hints);
+		break;
+	case DESCEND:
+		descend(walk, &heritage);
+		break;
+	case IGNORE:
+		break;
+	}
+}
+
+static void descend(struct walk *walk, const struct heritage *heritage)
+{
+	DIR *dir = open_current(walk);
+	const struct dirent *child;
+
+	if (!dir)
+		return;
+	while ((child = at_cgfile_next_child(dir))) {
+		if (!push(walk, child))
+			continue;
+		visit(walk, *heritage);
+		pop(walk);
+	}
+	closedir(dir);
+}
+
+int at_discover(const struct at_discovery *discovery, struct at_error *err)
+{
+	struct walk walk = { .discovery = discovery, .err = err };
+	struct stat root;
+
+	if (stat(discovery->root, &root)) {
+		note_failure(&walk, errno);
+		return walk.status;
+	}
+	walk.ids[0] = root.st_ino;
+	descend(&walk, &(struct heritage){ .hints = AT_NO_HINTS });
+	return walk.status;
+}

@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* Appends the agent's samples to a trace, which stays readable by `atctl replay` at all times. */
+#ifndef AT_RECORDER_H
+#define AT_RECORDER_H
+
+#include <sys/types.h>
+
+#include "agent/measure/roster.h"
+
+struct at_recorder {
+	const char *path;
+	int fd; /* negative when not recording */
+	off_t size; /* of the whole rows in a regular file; negative for a pipe or a terminal */
+};
+
+/* Creates the trace, or continues it. A file that holds something else is refused. */
+int at_recorder_open(struct at_recorder *recorder, const char *path, struct at_error *err);
+void at_recorder_close(struct at_recorder *recorder);
+
+/* Writes this tick's samples, all or none, with @time in seconds. */
+int at_recorder_write(struct at_recorder *recorder, const struct at_roster *roster, double time,
+		      struct at_error *err);
+
+#endif

@@ -1,0 +1,30 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/* The agent's side of the module, which may be loaded, unloaded or paused at any time. */
+#ifndef AT_LINK_H
+#define AT_LINK_H
+
+#include "agent/measure/roster.h"
+#include "lib/base/log.h"
+#include "lib/kernel/client.h"
+#include "lib/kernel/sysfs.h"
+
+struct at_link {
+	struct at_client *client;
+	bool read_only;
+	bool loaded;
+	struct at_module_state state;
+	struct at_trouble absent, idle, short_lease, reading, writing;
+};
+
+/*
+ * Reads the module's table into @entries, which the caller frees whatever the outcome, and logs
+ * what has become of the module. -EPERM, with @err set, is the only failure that waiting cannot
+ * cure.
+ */
+int at_link_read(struct at_link *link, struct at_entries *entries, struct at_error *err);
+
+/* Makes the table match @roster, and renews leases that the next tick could find too old. */
+void at_link_write(struct at_link *link, const struct at_roster *roster,
+		   const struct at_entries *entries, unsigned int interval_ms);
+
+#endif

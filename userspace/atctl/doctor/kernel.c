@@ -1,0 +1,207 @@
+// SPDX-License-Identifier: GPL-2.0
+#include <mntent.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#include "checkup.h"
+#include "lib/base/file.h"
+#include "lib/kernel/livepatch.h"
+#include "lib/kernel/sysfs.h"
+
+static const char *const needed_options[] = {
+	"CONFIG_X86_64",      "CONFIG_SMP",	"CONFIG_CGROUPS",      "CONFIG_FAIR_GROUP_SCHED",
+	"CONFIG_LIVEPATCH",   "CONFIG_KPROBES", "CONFIG_KALLSYMS_ALL", "CONFIG_DEBUG_INFO_BTF",
+	"CONFIG_BPF_SYSCALL",
+};
+
+static const char *const patched_functions[] = {
+	"select_task_rq_fair", "can_migrate_task", "task_tick_fair",
+	"need_active_balance", "migrate_task_to",  "migrate_swap",
+};
+
+static char *read_config(const struct patient *patient)
+{
+	size_t size;
+	char *config = patient_read(patient, &size, "/boot/config-%s", patient->release);
+
+	if (!config)
+		config = patient_read(patient, &size, "/lib/modules/%s/config", patient->release);
+	if (!config)
+		config = patient_read(patient, &size, "/lib/modules/%s/build/.config",
+				      patient->release);
+	return config;
+}
+
+/* Every configuration starts with a comment, so each option follows a newline. */
+static bool has_option(const char *config, const char *option)
+{
+	char *line = at_format("\n%s=y", option);
+	const bool has = strstr(config, line);
+
+	free(line);
+	return has;
+}
+
+static void list_missing(const char *config, char *missing, size_t size)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(needed_options); i++) {
+		if (!has_option(config, needed_options[i]))
+			list_append(missing, size, needed_options[i]);
+	}
+}
+
+enum verdict check_options(const struct patient *patient, struct finding *finding)
+{
+	char *config = read_config(patient), missing[256] = "";
+	const bool known = config || patient->loaded;
+	const bool real_time = config && has_option(config, "CONFIG_PREEMPT_RT");
+
+	if (config)
+		list_missing(config, missing, sizeof(missing));
+	free(config);
+	if (real_time) {
+		advise(finding, "boot a kernel without it, such as Debian's linux-image-amd64");
+		return found(finding, VERDICT_FAIL,
+			     "%s has CONFIG_PREEMPT_RT, which is not supported", patient->release);
+	}
+	if (!known && !patient_has(patient, AT_LIVEPATCH_DIR))
+		list_append(missing, sizeof(missing), "CONFIG_LIVEPATCH");
+	if (!known && !patient_has(patient, "/sys/kernel/btf/vmlinux"))
+		list_append(missing, sizeof(missing), "CONFIG_DEBUG_INFO_BTF");
+	if (*missing) {
+		advise(finding,
+		       "boot a kernel with these options, such as Debian's linux-image-amd64");
+		return found(finding, VERDICT_FAIL, "%s lacks %s", patient->release, missing);
+	}
+	if (!known)
+		return found(finding, VERDICT_SKIP,
+			     "livepatch and BTF are there; no /boot/config-%s tells the rest",
+			     patient->release);
+	return found(finding, VERDICT_OK, "%s has every option needed", patient->release);
+}
+
+enum verdict check_headers(const struct patient *patient, struct finding *finding)
+{
+	if (patient_has(patient, "/lib/modules/%s/build/Makefile", patient->release))
+		return found(finding, VERDICT_OK, "/lib/modules/%s/build", patient->release);
+	advise(finding, "install them: 'apt install linux-headers-%s', or kernel-devel on RHEL",
+	       patient->release);
+	return found(finding, module_at_hand(patient) ? VERDICT_WARN : VERDICT_FAIL,
+		     "no headers for %s, so DKMS cannot build the module", patient->release);
+}
+
+/* Leaves the first place where a file system of @type is mounted in @dir. */
+static bool find_mount(const struct patient *patient, const char *type, char dir[PATH_MAX])
+{
+	char *path = at_format("%s/proc/self/mounts", patient->root);
+	FILE *mounts = setmntent(path, "re");
+	const struct mntent *mount;
+
+	free(path);
+	if (!mounts)
+		return false;
+	while ((mount = getmntent(mounts)) && strcmp(mount->mnt_type, type))
+		continue;
+	if (mount)
+		snprintf(dir, PATH_MAX, "%s", mount->mnt_dir);
+	endmntent(mounts);
+	return mount;
+}
+
+enum verdict check_cgroup(const struct patient *patient, struct finding *finding)
+{
+	char dir[PATH_MAX];
+	const bool v1 = find_mount(patient, "cgroup", dir);
+
+	if (find_mount(patient, "cgroup2", dir))
+		return found(finding, VERDICT_OK, "v2 at %s%s", dir,
+			     v1 ? " (hybrid: masks follow the v2 tree alone)" : "");
+	advise(finding, "%s",
+	       v1 ? "boot with systemd.unified_cgroup_hierarchy=1" :
+		    "run 'mount -t cgroup2 none /sys/fs/cgroup'");
+	return found(finding, VERDICT_FAIL, "%s",
+		     v1 ? "only cgroup v1 is mounted" : "cgroup v2 is not mounted");
+}
+
+enum verdict check_ftrace(const struct patient *patient, struct finding *finding)
+{
+	if (!patient_has(patient, "/proc/sys/kernel/ftrace_enabled")) {
+		advise(finding, "boot a kernel with CONFIG_LIVEPATCH, which brings it");
+		return found(finding, VERDICT_FAIL, "this kernel has no function tracer");
+	}
+	if (!at_file_is("0", "%s/proc/sys/kernel/ftrace_enabled", patient->root))
+		return found(finding, VERDICT_OK, "enabled");
+	advise(finding, "run 'sysctl kernel.ftrace_enabled=1'");
+	return found(finding, VERDICT_FAIL, "switched off, and livepatches need it");
+}
+
+/* The first of our functions that the livepatch @name replaces too, or NULL. */
+static const char *find_conflict(const struct patient *patient, const char *name)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(patched_functions); i++) {
+		glob_t matches = at_file_glob("%s" AT_LIVEPATCH_DIR "/%s/vmlinux/%s,*",
+					      patient->root, name, patched_functions[i]);
+		const size_t count = matches.gl_pathc;
+
+		globfree(&matches);
+		if (count)
+			return patched_functions[i];
+	}
+	return NULL;
+}
+
+static enum verdict check_other_patches(const struct patient *patient, const glob_t *patches,
+					struct finding *finding)
+{
+	char others[256] = "";
+
+	for (size_t i = 0; i < patches->gl_pathc; i++) {
+		const char *name = basename(patches->gl_pathv[i]);
+		const char *function = find_conflict(patient, name);
+
+		if (!strcmp(name, AT_MODULE_NAME))
+			continue;
+		if (function) {
+			advise(finding,
+			       "only one of the two can work: boot a kernel that needs no %s, or keep it and run 'atctl unload'",
+			       name);
+			return found(finding, VERDICT_FAIL, "%s also patches %s", name, function);
+		}
+		list_append(others, sizeof(others), name);
+	}
+	return found(finding, VERDICT_OK, "%s%s", *others ? "no conflict with " : "no others",
+		     others);
+}
+
+enum verdict check_livepatches(const struct patient *patient, struct finding *finding)
+{
+	glob_t patches = at_file_glob("%s" AT_LIVEPATCH_DIR "/*", patient->root);
+	const enum verdict verdict = check_other_patches(patient, &patches, finding);
+	struct at_transition transition;
+	char *holdouts;
+
+	globfree(&patches);
+	if (verdict != VERDICT_OK || !at_livepatch_find_transition(patient->root, &transition))
+		return verdict;
+	holdouts = at_livepatch_holdouts(patient->root, &transition);
+	advise(finding, "wait a few seconds; if it lasts, wake or end what holds it up");
+	found(finding, VERDICT_WARN, "%s is being %s, and waits for %s", transition.patch,
+	      transition.enabling ? "enabled" : "disabled", holdouts);
+	free(holdouts);
+	return VERDICT_WARN;
+}
+
+enum verdict check_sched_ext(const struct patient *patient, struct finding *finding)
+{
+	char name[128];
+
+	if (!patient_has(patient, "/sys/kernel/sched_ext/state"))
+		return found(finding, VERDICT_OK, "not in this kernel");
+	if (at_file_is("disabled", "%s/sys/kernel/sched_ext/state", patient->root))
+		return found(finding, VERDICT_OK, "no scheduler is loaded");
+	at_file_read(name, sizeof(name), "%s/sys/kernel/sched_ext/root/ops", patient->root);
+	advise(finding, "stop the program that loaded it, as with 'systemctl stop scx'");
+	return found(finding, VERDICT_FAIL, "the scheduler '%s' places tasks, so masks do nothing",
+		     name);
+}
