@@ -23,6 +23,7 @@
 #define AT_MAX_CPUS 8192 /* bits in AT_A_MASK; ERANGE beyond */
 #define AT_MAX_ENTRIES 32768 /* entries in the table; ENOSPC beyond */
 #define AT_MAX_BATCH 4096 /* AT_A_CHANGE attributes in one batch; E2BIG beyond */
+#define AT_WAKEUP_WINDOW_MS 1000 /* how far back AT_CMD_GET_WAKEUPS looks */
 
 /**
  * enum at_cmd - commands
@@ -40,6 +41,12 @@
  * @AT_CMD_EVENT: Sent to the "events" group when an entry appears, changes mask or owner, or
  *	goes. Has AT_A_EVENT and the attributes of a reply to AT_CMD_GET, without AT_A_STATS.
  *	Renewals send nothing.
+ * @AT_CMD_GET_WAKEUPS: With NLM_F_DUMP only; EOPNOTSUPP from releases before this command. Tells
+ *	which entries' tasks have woken another entry's in the last AT_WAKEUP_WINDOW_MS, estimated
+ *	from samples. Each reply has AT_A_WAKER_ID, AT_A_CGROUP_ID (the woken) and AT_A_RATE. A pair
+ *	can come more than once: add its rates. A wakeup from an interrupt has no waker, unless the
+ *	task itself raised that softirq, as it does when it sends over loopback or veth. Nothing is
+ *	sampled while the module does not steer.
  * @__AT_CMD_COUNT: not part of the contract
  */
 enum at_cmd {
@@ -49,6 +56,7 @@ enum at_cmd {
 	AT_CMD_DEL = 3,
 	AT_CMD_BATCH = 4,
 	AT_CMD_EVENT = 5,
+	AT_CMD_GET_WAKEUPS = 6,
 	__AT_CMD_COUNT
 };
 
@@ -71,6 +79,8 @@ enum at_cmd {
  * @AT_A_SKIP_STALE: Flag. Pass over changes that would fail with ENOENT or EBUSY, as cgroups
  *	vanish and operators act while a batch is being planned. When absent they fail the batch.
  * @AT_A_EVENT: u32, enum at_event, notifications only.
+ * @AT_A_WAKER_ID: u64, replies only. The ID of the entry whose tasks did the waking.
+ * @AT_A_RATE: u32, replies only. Wakeups per second.
  * @__AT_A_COUNT: not part of the contract
  */
 enum at_attr {
@@ -86,6 +96,8 @@ enum at_attr {
 	AT_A_DELETE = 9,
 	AT_A_SKIP_STALE = 10,
 	AT_A_EVENT = 11,
+	AT_A_WAKER_ID = 12,
+	AT_A_RATE = 13,
 	__AT_A_COUNT
 };
 
