@@ -6,7 +6,7 @@ set -euo pipefail
 
 declare -A groups=(
 	[build]="gcc make libc6-dev pkg-config libmnl-dev libhwloc-dev libjson-c-dev libinih-dev
-		libsystemd-dev libncurses-dev scdoc"
+		libsystemd-dev libncurses-dev libpfm4-dev libmicrohttpd-dev zlib1g-dev scdoc"
 	[vm]="qemu-system-x86 busybox-static cpio kmod xz-utils libelf1 libdw1 pahole binutils jq
 		rsync"
 	[kernel]="bc bison flex libelf-dev libssl-dev perl python3 xz-utils"
