@@ -20,6 +20,7 @@
 #define MAX_SHRINK_DELAY 86400
 #define CGROUP_MOUNT "/sys/fs/cgroup/"
 #define DIGITS "0123456789"
+#define NAME_CHARACTERS DIGITS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_."
 
 static int refuse(const struct at_setter *setter, const char *accepted)
 {
@@ -148,17 +149,58 @@ static int set_match(const struct at_setter *setter)
 	return 0;
 }
 
-static int set_steer(const struct at_setter *setter)
+static bool parse_switch(const char *text, bool *on)
 {
 	static const char *const words[] = { "no", "yes", "false", "true", "off", "on", "0", "1" };
 
 	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
-		if (!strcasecmp(setter->value, words[i])) {
-			last_rule(setter)->hints.steer = i % 2 ? AT_STEER_YES : AT_STEER_NO;
+		if (!strcasecmp(text, words[i])) {
+			*on = i % 2;
+			return true;
+		}
+	}
+	return false;
+}
+
+static int set_steer(const struct at_setter *setter)
+{
+	bool on;
+
+	if (!parse_switch(setter->value, &on))
+		return refuse(setter, "yes or no");
+	last_rule(setter)->hints.steer = on ? AT_STEER_YES : AT_STEER_NO;
+	return 0;
+}
+
+/* "no" and "yes" are not names: whoever writes them means to forbid or to allow grouping. */
+static int set_group(const struct at_setter *setter)
+{
+	struct at_hints *hints = &last_rule(setter)->hints;
+	const char *name = setter->value;
+	const size_t length = strlen(name);
+	bool allowed = !strcasecmp(name, "auto");
+
+	if (allowed || !strcasecmp(name, "none") || !strcasecmp(name, "never") ||
+	    (!isdigit((unsigned char)*name) && parse_switch(name, &allowed))) {
+		hints->group = allowed ? AT_GROUP_HINT_AUTO : AT_GROUP_HINT_NONE;
+		return 0;
+	}
+	if (!length || length >= sizeof(hints->group_name) || name[strspn(name, NAME_CHARACTERS)])
+		return refuse(setter, "auto, none, or a name of up to 31 letters, digits and -_.");
+	hints->group = AT_GROUP_HINT_NAMED;
+	memcpy(hints->group_name, name, length + 1);
+	return 0;
+}
+
+static int set_cache(const struct at_setter *setter)
+{
+	for (size_t hint = AT_CACHE_HINT_AUTO; hint < ARRAY_SIZE(at_cache_hint_names); hint++) {
+		if (!strcasecmp(setter->value, at_cache_hint_names[hint])) {
+			last_rule(setter)->hints.cache = hint;
 			return 0;
 		}
 	}
-	return refuse(setter, "yes or no");
+	return refuse(setter, "large, small or auto");
 }
 
 static int set_min_cpus(const struct at_setter *setter)
@@ -188,6 +230,8 @@ const struct at_key at_workload_keys[] = {
 	{ .name = "steer", .set = set_steer },
 	{ .name = "min-cpus", .set = set_min_cpus },
 	{ .name = "percentile", .set = set_own_percentile },
+	{ .name = "group", .set = set_group },
+	{ .name = "cache", .set = set_cache },
 	{},
 };
 

@@ -250,6 +250,10 @@ static void print_rule(FILE *out, const struct at_rule *rule)
 		fprintf(out, "min-cpus = %g\n", rule->hints.min_cpus);
 	if (rule->hints.percentile >= 0)
 		fprintf(out, "percentile = %g\n", rule->hints.percentile);
+	if (rule->hints.group != AT_GROUP_HINT_UNSET)
+		fprintf(out, "group = %s\n", at_group_hint_name(&rule->hints));
+	if (rule->hints.cache != AT_CACHE_HINT_UNSET)
+		fprintf(out, "cache = %s\n", at_cache_hint_names[rule->hints.cache]);
 }
 
 void at_config_print(FILE *out, const struct at_config *config)

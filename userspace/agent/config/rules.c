@@ -12,6 +12,19 @@
 
 typedef bool (*pattern_test)(const char *pattern, const char *path);
 
+const char *const at_cache_hint_names[] = {
+	[AT_CACHE_HINT_AUTO] = "auto",
+	[AT_CACHE_HINT_LARGE] = "large",
+	[AT_CACHE_HINT_SMALL] = "small",
+};
+
+const char *at_group_hint_name(const struct at_hints *hints)
+{
+	if (hints->group == AT_GROUP_HINT_NAMED)
+		return hints->group_name;
+	return hints->group == AT_GROUP_HINT_NONE ? "none" : "auto";
+}
+
 struct at_rule *at_rules_add(struct at_rules *rules)
 {
 	rules->items = at_must(reallocarray(rules->items, rules->count + 1, sizeof(*rules->items)));
@@ -93,19 +106,27 @@ static bool any_rule(const struct at_rules *rules, enum at_steer steer, pattern_
 	return false;
 }
 
+static void lay_over(struct at_hints *hints, const struct at_hints *later)
+{
+	if (later->steer != AT_STEER_UNSET)
+		hints->steer = later->steer;
+	if (later->min_cpus >= 0)
+		hints->min_cpus = later->min_cpus;
+	if (later->percentile >= 0)
+		hints->percentile = later->percentile;
+	if (later->group != AT_GROUP_HINT_UNSET) {
+		hints->group = later->group;
+		memcpy(hints->group_name, later->group_name, sizeof(hints->group_name));
+	}
+	if (later->cache != AT_CACHE_HINT_UNSET)
+		hints->cache = later->cache;
+}
+
 void at_rules_apply(const struct at_rules *rules, const char *path, struct at_hints *hints)
 {
 	for (size_t i = 0; i < rules->count; i++) {
-		const struct at_rule *rule = &rules->items[i];
-
-		if (!any_pattern(rule, matches, path))
-			continue;
-		if (rule->hints.steer != AT_STEER_UNSET)
-			hints->steer = rule->hints.steer;
-		if (rule->hints.min_cpus >= 0)
-			hints->min_cpus = rule->hints.min_cpus;
-		if (rule->hints.percentile >= 0)
-			hints->percentile = rule->hints.percentile;
+		if (any_pattern(&rules->items[i], matches, path))
+			lay_over(hints, &rules->items[i].hints);
 	}
 }
 

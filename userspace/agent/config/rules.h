@@ -12,14 +12,37 @@ enum at_steer {
 	AT_STEER_NO, /* leave it, and what is below it, to the stock scheduler */
 };
 
-/* A negative number is not set. */
+enum at_group_hint {
+	AT_GROUP_HINT_UNSET,
+	AT_GROUP_HINT_AUTO, /* group it with those that it talks to, as without a hint */
+	AT_GROUP_HINT_NONE, /* never group it */
+	AT_GROUP_HINT_NAMED, /* group it with every workload of the same group_name */
+};
+
+enum at_cache_hint {
+	AT_CACHE_HINT_UNSET,
+	AT_CACHE_HINT_AUTO, /* the busiest get the large LLCs, as without a hint */
+	AT_CACHE_HINT_LARGE,
+	AT_CACHE_HINT_SMALL,
+};
+
+#define AT_GROUP_NAME_SIZE 32
+
+/* A negative number is not set. A copy outlives the rules that it came from. */
 struct at_hints {
 	enum at_steer steer;
 	double min_cpus;
 	double percentile;
+	enum at_group_hint group;
+	char group_name[AT_GROUP_NAME_SIZE]; /* empty unless AT_GROUP_HINT_NAMED */
+	enum at_cache_hint cache;
 };
 
 #define AT_NO_HINTS ((struct at_hints){ .min_cpus = -1, .percentile = -1 })
+
+/* These hints as the configuration spells them. */
+extern const char *const at_cache_hint_names[AT_CACHE_HINT_SMALL + 1];
+const char *at_group_hint_name(const struct at_hints *hints);
 
 /* A pattern that starts with a slash matches a whole path; any other, a cgroup's own name. */
 struct at_rule {

@@ -51,7 +51,8 @@ static void every_key_is_read(AT_UNUSED void **state)
 		"warmup-samples = 2\ninterval-ms = 500\nshrink-delay = 0\nreserved-cpus = 0-1,8\n"
 		"metrics-file = /run/a.prom\n"
 		"\n[workload]\nmatch = a*\nmatch = /b/c\nsteer = no\n"
-		"\n[workload]\nmatch = d\nsteer = yes\nmin-cpus = 2.5\npercentile = 90\n";
+		"\n[workload]\nmatch = d\nsteer = yes\nmin-cpus = 2.5\npercentile = 90\n"
+		"group = shop\ncache = large\n";
 
 	check("", DEFAULTS);
 	check(text, text);
@@ -89,6 +90,9 @@ static void spellings_that_people_type(AT_UNUSED void **state)
 		{ "reserved-cpus =\n", "reserved-cpus = none\n" },
 		{ "[workload x] # why\nmatch = a\nsteer = OFF\n", "steer = no\n" },
 		{ "[workload]\nmatch = /sys/fs/cgroup/a/b/\n", "match = /a/b\n" },
+		{ "[workload]\nmatch = a\ngroup = No\n", "group = none\n" },
+		{ "[workload]\nmatch = a\ngroup = yes\n", "group = auto\n" },
+		{ "[workload]\nmatch = a\ngroup = 1\n", "group = 1\n" },
 		{ "[workload]\nmatch = a/b\n", "match = /a/b\n" },
 		{ "[workload]\nmatch = a/\n", "match = a\n" },
 		{ "[workload]\nmatch = a:b[0-9]\n", "match = a:b[0-9]\n" },
@@ -125,6 +129,8 @@ static void errors_name_the_line_and_the_value(AT_UNUSED void **state)
 		{ "[workload a]\nsteer = no\n[agent]\n", "f:1: this section needs a line 'match" },
 		{ "\n[workload a]\nsteer = no", "f:2: this section needs a line 'match" },
 		{ "[workload]\nmatch = a\nsteer = maybe", "f:3: steer cannot be 'maybe'" },
+		{ "[workload]\nmatch = a\ngroup = a, b", "f:3: group cannot be 'a, b'" },
+		{ "[workload]\nmatch = a\ncache = big", "give large, small or auto" },
 		{ "[workload]\nmatch = /", "f:2: match cannot be '/'" },
 		{ "[workload]\nmatch = /a/**", "f:2: match cannot be '/a/**'" },
 		{ "# caf\xe9\n[workload]\nmatch = caf\xe9", "f:3: 'caf\xe9' is not UTF-8" },
