@@ -118,3 +118,21 @@ int at_recorder_write(struct at_recorder *recorder, const struct at_roster *rost
 	free(rows);
 	return ret;
 }
+
+int at_recorder_append(struct at_recorder *recorder, const struct at_record_tick *tick,
+		       struct at_error *err)
+{
+	char *rows;
+	size_t size;
+	FILE *out = at_must(open_memstream(&rows, &size));
+	int ret;
+
+	for (size_t i = 0; i < tick->facts->nr_workloads; i++)
+		if (tick->use[i] >= 0)
+			at_record_sample(out, tick->time, tick->facts->workloads[i].name,
+					 tick->use[i]);
+	fclose(out);
+	ret = append(recorder, rows, size, err);
+	free(rows);
+	return ret;
+}

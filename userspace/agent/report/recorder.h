@@ -6,9 +6,11 @@
 #include <sys/types.h>
 
 #include "agent/measure/roster.h"
+#include "lib/trace/record.h"
 
 struct at_recorder {
 	const char *path;
+	unsigned int keep_days; /* of rotated parts; 0 for a week. Set it before opening. */
 	int fd; /* negative when not recording */
 	off_t size; /* of the whole rows in a regular file; negative for a pipe or a terminal */
 };
@@ -20,5 +22,9 @@ void at_recorder_close(struct at_recorder *recorder);
 /* Writes this tick's samples, all or none, with @time in seconds. */
 int at_recorder_write(struct at_recorder *recorder, const struct at_roster *roster, double time,
 		      struct at_error *err);
+
+/* Writes the rows of @tick, all or none. */
+int at_recorder_append(struct at_recorder *recorder, const struct at_record_tick *tick,
+		       struct at_error *err);
 
 #endif

@@ -33,6 +33,10 @@ static const char *const reason_texts[] = {
 	[AT_REASON_COMPACTED] = "now fits in fewer LLCs",
 	[AT_REASON_REBALANCED] = "moved to even out the load",
 	[AT_REASON_NO_FIT] = "no CPUs are left for it",
+	[AT_REASON_GROUPED] = "shares a mask with its group",
+	[AT_REASON_UNGROUPED] = "left its group",
+	[AT_REASON_AVOIDED] = "moved off CPUs where its mask did not hold",
+	[AT_REASON_NO_GAIN] = "no two cores share a cache, so a mask would gain nothing",
 };
 
 int at_algorithm_parse(const char *name, enum at_algorithm *algorithm, struct at_error *err)

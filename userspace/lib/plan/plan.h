@@ -9,6 +9,7 @@
 #include <stdbool.h>
 
 #include "lib/machine/topology.h"
+#include "workload.h"
 
 #define AT_DEFAULT_SHRINK_DELAY 60.0
 
@@ -19,64 +20,33 @@ enum at_algorithm {
 	AT_ALGORITHM_AUTO, /* whichever of those two the paper uses on such a machine */
 };
 
-enum at_reason {
-	AT_REASON_UNCHANGED,
-	AT_REASON_NEW,
-	AT_REASON_CONSTRAINED,
-	AT_REASON_GREW,
-	AT_REASON_IDLE,
-	AT_REASON_ROOM,
-	AT_REASON_YIELDED,
-	AT_REASON_COMPACTED,
-	AT_REASON_REBALANCED,
-	AT_REASON_NO_FIT,
-};
-
-/* What the planner remembers of a workload. Start it zeroed and carry it from plan to plan. */
-struct at_history {
-	double held; /* the recent peak of demand, which the mask is sized for */
-	double next; /* the peak since demand fell below @held */
-	double since; /* when it fell */
-	double adopted_until; /* a mask that was found in force is left alone until then */
-	bool known;
-	bool light;
-};
-
-struct at_workload {
-	const char *name; /* breaks ties, so that the order of workloads does not matter */
-	double demand; /* logical CPUs */
-	double quota; /* cpu.max in CPUs, which caps demand; 0 for none */
-	double min_cpus; /* the smallest mask wanted; 0 for none */
-	hwloc_const_bitmap_t allowed; /* its cpuset; NULL for every CPU */
-	hwloc_const_bitmap_t current; /* the mask in force; NULL or empty for none */
-	int memory_node; /* the NUMA node with most of its memory, or AT_NO_NODE */
-	struct at_history history;
-};
-
 struct at_plan_input {
 	const struct at_topology *topology;
 	enum at_algorithm algorithm;
 	hwloc_const_bitmap_t usable; /* without reserved and isolated CPUs; NULL for all online */
 	hwloc_const_bitmap_t taken; /* the union of the operator's masks; NULL for none */
+	/* CPUs that belong to the workloads whose @allowed lies within them; NULL for none */
+	hwloc_const_bitmap_t exclusive;
+	/*
+	 * The share of each CPU, from 0 to 1, that goes to work outside @workloads, by the operating
+	 * system's CPU number. Give a steady figure. CPUs from @nr_foreign on have none.
+	 */
+	const double *foreign;
+	size_t nr_foreign;
 	const struct at_workload *workloads;
 	size_t nr_workloads;
 	double now; /* seconds, on any clock that does not go back */
 	double shrink_delay; /* seconds for which demand must stay lower before a mask follows */
 };
 
-struct at_assignment {
-	hwloc_bitmap_t cpus; /* empty for no mask; to keep it, take it and leave NULL */
-	enum at_reason reason; /* AT_REASON_UNCHANGED exactly when @cpus is the mask in force */
-	struct at_history history; /* for the next plan */
-};
-
 struct at_plan {
 	struct at_assignment *assignments; /* one for each workload, in their order */
 	size_t nr_assignments;
 	enum at_algorithm algorithm; /* never AT_ALGORITHM_AUTO */
-	double demand; /* the sum over all workloads */
+	double demand; /* the sum over all workloads but background ones */
 	unsigned int capacity; /* the CPUs there were to give */
 	bool overcommitted; /* @demand exceeds @capacity */
+	bool no_gain; /* no two cores share an LLC, so nobody has a mask: AT_REASON_NO_GAIN */
 };
 
 /* Fills @plan, which the caller releases. It cannot fail. */

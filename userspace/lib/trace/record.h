@@ -5,6 +5,15 @@
 
 #include <stdio.h>
 
+#include "lib/plan/plan.h"
+
+struct at_record_tick {
+	double time; /* seconds since 1970 */
+	/* The workloads, less their demand, mask and history; the foreign load; the exclusive CPUs. */
+	const struct at_plan_input *facts;
+	const double *use; /* CPUs, for each workload; negative if it has no sample */
+};
+
 void at_record_header(FILE *file);
 
 /*
