@@ -10,7 +10,7 @@
 #include <time.h>
 #include <unistd.h>
 
-#include "agent/steer/steer.h"
+#include "agent/steer/changes.h"
 #include "lib/kernel/cgfile.h"
 #include "lib/kernel/metrics.h"
 #include "lib/machine/mask.h"
@@ -77,9 +77,9 @@ static int open_tree(struct at_agent *agent, struct at_error *err)
 		at_log(LOG_WARNING,
 		       "%s is only part of the cgroup tree; in a container, mount the host's and name it with --cgroup-root",
 		       root);
-	agent->roster.metering = (struct at_metering){ .tree = &agent->tree,
-						       .clock = waking_seconds,
-						       .spare_fds = claim_fds() };
+	agent->workloads.metering = (struct at_metering){ .tree = &agent->tree,
+							  .clock = waking_seconds,
+							  .spare_fds = claim_fds() };
 	return agent->options->dry_run ? 0 : take_lock(agent, err);
 }
 
@@ -152,7 +152,7 @@ void at_agent_close(struct at_agent *agent)
 	at_recorder_close(&agent->recorder);
 	if (agent->link.client)
 		at_client_close(agent->link.client);
-	at_roster_free(&agent->roster);
+	at_workloads_free(&agent->workloads);
 	at_machine_free(&agent->machine);
 	if (agent->lock_fd >= 0)
 		close(agent->lock_fd);
@@ -160,8 +160,10 @@ void at_agent_close(struct at_agent *agent)
 	at_config_free(&agent->config);
 }
 
-static void track(struct at_trouble *trouble, int ret, const struct at_error *err)
+static void track(struct at_agent *agent, struct at_trouble *trouble, int ret,
+		  const struct at_error *err)
 {
+	agent->errors += ret < 0;
 	if (ret < 0)
 		at_trouble_raise(trouble, "%s", err->message);
 	else
@@ -174,12 +176,12 @@ static void follow_hotplug(struct at_agent *agent)
 	struct at_error err;
 	const int ret = at_machine_refresh(&agent->machine, &err);
 
-	track(&agent->hotplug, ret, &err);
+	track(agent, &agent->hotplug, ret, &err);
 	if (ret > 0)
 		log_machine(agent);
 	/* The kernel rewrites cpusets a little after the CPUs change. */
 	if (ret > 0 || settling)
-		at_roster_review(&agent->roster, &agent->config);
+		at_workloads_review(&agent->workloads, &agent->config);
 }
 
 static void measure(struct at_agent *agent)
@@ -187,21 +189,23 @@ static void measure(struct at_agent *agent)
 	const unsigned int nr_cpus = hwloc_bitmap_weight(agent->machine.topology->cpus);
 	const bool numa = at_machine_is_numa(&agent->machine);
 	const double time = agent->boot_time + seconds(CLOCK_BOOTTIME);
-	struct at_roster *roster = &agent->roster;
+	struct at_workloads *workloads = &agent->workloads;
 	struct at_error err;
 
-	agent->walked = !agent->walked || !at_roster_is_crowded(roster);
+	agent->walked = !agent->walked || !at_workloads_are_many(workloads);
 	if (agent->walked)
-		track(&agent->discovery, at_roster_discover(roster, &agent->config, numa, &err),
-		      &err);
-	track(&agent->sampling, at_roster_sample(roster, &agent->config, nr_cpus, &err), &err);
+		track(agent, &agent->discovery,
+		      at_workloads_discover(workloads, &agent->config, numa, &err), &err);
+	track(agent, &agent->sampling,
+	      at_workloads_sample(workloads, &agent->config, nr_cpus, &err), &err);
 	if (agent->recorder.fd >= 0)
-		track(&agent->recording, at_recorder_write(&agent->recorder, roster, time, &err),
-		      &err);
+		track(agent, &agent->recording,
+		      at_recorder_write(&agent->recorder, workloads, time, &err), &err);
 }
 
 static void follow_load(struct at_agent *agent, struct at_load load)
 {
+	agent->load = load;
 	if (load.overcommitted && load.capacity)
 		at_trouble_raise(
 			&agent->capacity,
@@ -213,17 +217,20 @@ static void follow_load(struct at_agent *agent, struct at_load load)
 
 static void steer(struct at_agent *agent, const struct at_entries *entries)
 {
-	struct at_roster *roster = &agent->roster;
-	const size_t lost = at_steer_count_lost(roster, entries);
+	struct at_workloads *workloads = &agent->workloads;
+	const size_t lost = at_changes_count_lost(workloads, entries);
 
-	follow_load(agent, at_steer_plan(roster, entries, &agent->machine, &agent->config));
+	follow_load(agent, at_masks_plan(workloads, entries, &agent->machine, &agent->config));
 	if (agent->options->dry_run)
 		return;
 	if (lost && !at_trouble_is_raised(&agent->link.writing))
 		at_log(LOG_INFO,
 		       "restoring masks that lapsed, were cleared or went with the module: %zu",
 		       lost);
-	at_link_write(&agent->link, roster, entries, agent->config.interval_ms);
+	if (at_link_write(&agent->link, workloads, entries, agent->config.interval_ms))
+		agent->errors++;
+	else
+		agent->last_good_tick = seconds(CLOCK_REALTIME);
 }
 
 int at_agent_tick(struct at_agent *agent, struct at_error *err)
@@ -234,6 +241,7 @@ int at_agent_tick(struct at_agent *agent, struct at_error *err)
 	follow_hotplug(agent);
 	measure(agent);
 	ret = at_link_read(&agent->link, &entries, err);
+	agent->errors += ret && at_trouble_is_raised(&agent->link.reading);
 	if (!ret || agent->options->dry_run)
 		steer(agent, &entries);
 	at_entries_free(&entries);
@@ -241,7 +249,8 @@ int at_agent_tick(struct at_agent *agent, struct at_error *err)
 		return ret;
 
 	if (waking_seconds() >= agent->metrics_due)
-		track(&agent->metrics, save_metrics(agent, agent->config.metrics_file, err), err);
+		track(agent, &agent->metrics, save_metrics(agent, agent->config.metrics_file, err),
+		      err);
 	return 0;
 }
 
@@ -271,7 +280,7 @@ void at_agent_reload(struct at_agent *agent)
 	}
 	at_config_free(&agent->config);
 	agent->config = config;
-	at_roster_review(&agent->roster, &agent->config);
+	at_workloads_review(&agent->workloads, &agent->config);
 	log_settings(agent, "reloaded");
 	log_machine(agent);
 }
@@ -281,5 +290,5 @@ char *at_agent_status(const struct at_agent *agent)
 	const char *state = agent->link.loaded ? agent->link.state.name : "waiting for the module";
 
 	return at_format("%s; workloads: %zu", agent->options->dry_run ? "dry run" : state,
-			 agent->roster.count);
+			 agent->workloads.count);
 }

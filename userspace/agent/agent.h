@@ -5,6 +5,7 @@
 
 #include "agent/config/options.h"
 #include "agent/measure/machine.h"
+#include "agent/plan/masks.h"
 #include "agent/report/recorder.h"
 #include "agent/steer/link.h"
 
@@ -14,11 +15,14 @@ struct at_agent {
 	struct at_cgroup_tree tree;
 	int lock_fd;
 	struct at_machine machine;
-	struct at_roster roster;
+	struct at_workloads workloads;
 	struct at_link link;
 	struct at_recorder recorder;
 	double boot_time; /* Unix time; traces count from it, so that setting the clock does no harm */
 	double metrics_due;
+	struct at_load load; /* at the last plan */
+	double last_good_tick; /* Unix time at which the table last matched the plan; 0 if never */
+	unsigned long errors; /* steps of a tick that have failed */
 	bool walked; /* the tree, at the last tick */
 	struct at_trouble hotplug, discovery, sampling, recording, metrics, capacity;
 };

@@ -31,7 +31,7 @@ int fake_host_setup(void **state)
 	assert_int_equal(at_cgroup_open(&host.tree, scratch_path("/root"), &err), 0);
 	fake_write("", "cgroup.controllers", "");
 	at_config_init(&host.config);
-	host.roster.metering =
+	host.workloads.metering =
 		(struct at_metering){ .tree = &host.tree, .clock = fake_clock, .spare_fds = 100 };
 
 	real_stderr = stderr;
@@ -45,7 +45,7 @@ int fake_host_teardown(void **state)
 	fclose(stderr);
 	stderr = real_stderr;
 	free(logged);
-	at_roster_free(&host.roster);
+	at_workloads_free(&host.workloads);
 	at_config_free(&host.config);
 	at_cgroup_close(&host.tree);
 	return scratch_teardown(state);
@@ -121,7 +121,7 @@ void fake_configure(const char *text)
 	at_config_init(&host.config);
 	if (at_config_parse(&host.config, "test.conf", text, NULL, &err))
 		fail_msg("%s", err.message);
-	at_roster_review(&host.roster, &host.config);
+	at_workloads_review(&host.workloads, &host.config);
 }
 
 void fake_tick(double seconds)
@@ -129,14 +129,14 @@ void fake_tick(double seconds)
 	struct at_error err;
 
 	host.now += seconds;
-	if (at_roster_discover(&host.roster, &host.config, true, &err) ||
-	    at_roster_sample(&host.roster, &host.config, 16, &err))
+	if (at_workloads_discover(&host.workloads, &host.config, true, &err) ||
+	    at_workloads_sample(&host.workloads, &host.config, 16, &err))
 		fail_msg("%s", err.message);
 }
 
-struct at_tenant *fake_tenant(const char *path)
+struct at_workload_state *fake_workload(const char *path)
 {
-	return at_roster_find(&host.roster, at_cgroup_id(&host.tree, path));
+	return at_workloads_find(&host.workloads, at_cgroup_id(&host.tree, path));
 }
 
 const char *fake_log(void)

@@ -1,15 +1,15 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* A cgroup tree made of plain files, a clock that the test moves, and a roster over both. */
+/* A cgroup tree made of plain files, a clock that the test moves, and the workloads in it. */
 #ifndef FAKE_CGROUPS_H
 #define FAKE_CGROUPS_H
 
-#include "agent/measure/roster.h"
+#include "agent/measure/workloads.h"
 #include "scratch.h"
 
 struct fake_host {
 	struct at_cgroup_tree tree;
 	struct at_config config;
-	struct at_roster roster;
+	struct at_workloads workloads;
 	double now;
 };
 
@@ -43,7 +43,7 @@ void fake_configure(const char *text);
 void fake_tick(double seconds);
 
 /* The workload at @path, or NULL. */
-struct at_tenant *fake_tenant(const char *path);
+struct at_workload_state *fake_workload(const char *path);
 
 /* What was logged since the last call, valid until the next. */
 const char *fake_log(void);

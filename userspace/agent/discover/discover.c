@@ -6,7 +6,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "kind.h"
+#include "managers.h"
 #include "lib/kernel/cgfile.h"
 
 struct walk {
@@ -19,7 +19,7 @@ struct walk {
 };
 
 /* What a cgroup passes down to its children. */
-struct heritage {
+struct inherited {
 	struct at_hints hints;
 	bool among_users;
 };
@@ -89,31 +89,31 @@ static bool holds_named_part(struct walk *walk)
 }
 
 /* With processes of its own it is a workload; with a systemd of its own, a container. */
-static enum verdict judge_plain(const struct walk *walk, enum at_standing standing)
+static enum verdict judge_plain(const struct walk *walk, enum at_known known)
 {
 	const char *root = walk->discovery->root;
 
 	if (at_cgfile_has_processes(root, walk->path) ||
 	    at_cgfile_exists(root, walk->path, "init.scope"))
 		return WORKLOAD;
-	if (standing == AT_STANDING_RECENT && !at_cgfile_populated(root, walk->path))
+	if (known == AT_KNOWN_RECENT && !at_cgfile_populated(root, walk->path))
 		return WORKLOAD;
 	return DESCEND;
 }
 
-static enum verdict judge_by_layout(const struct walk *walk, struct heritage *heritage,
-				    enum at_standing standing)
+static enum verdict judge_by_layout(const struct walk *walk, struct inherited *inherited,
+				    enum at_known known)
 {
 	switch (at_kind_of(walk->path)) {
 	case AT_KIND_PLAIN:
-		return heritage->among_users ? DESCEND : judge_plain(walk, standing);
+		return inherited->among_users ? DESCEND : judge_plain(walk, known);
 	case AT_KIND_USERS:
-		heritage->among_users = true;
+		inherited->among_users = true;
 		return DESCEND;
-	case AT_KIND_GROUP:
+	case AT_KIND_PARENT:
 		return DESCEND;
 	case AT_KIND_UNIT:
-		return heritage->among_users ? IGNORE : WORKLOAD;
+		return inherited->among_users ? IGNORE : WORKLOAD;
 	case AT_KIND_CONTAINER:
 		return WORKLOAD;
 	case AT_KIND_HELPER:
@@ -122,28 +122,28 @@ static enum verdict judge_by_layout(const struct walk *walk, struct heritage *he
 	return IGNORE;
 }
 
-static enum verdict judge(struct walk *walk, struct heritage *heritage, enum at_standing standing)
+static enum verdict judge(struct walk *walk, struct inherited *inherited, enum at_known known)
 {
 	const struct at_rules *rules = walk->discovery->rules;
 	enum verdict verdict = WORKLOAD;
 
-	at_rules_apply(rules, walk->path, &heritage->hints);
-	if (heritage->hints.steer == AT_STEER_NO)
+	at_rules_apply(rules, walk->path, &inherited->hints);
+	if (inherited->hints.steer == AT_STEER_NO)
 		return at_rules_may_steer_below(rules, walk->path) ? DESCEND : IGNORE;
-	if (heritage->hints.steer == AT_STEER_UNSET)
-		verdict = judge_by_layout(walk, heritage, standing);
+	if (inherited->hints.steer == AT_STEER_UNSET)
+		verdict = judge_by_layout(walk, inherited, known);
 	if (verdict == DESCEND || !holds_named_part(walk))
 		return verdict;
 
 	/* The other parts of a workload are workloads, and those of an ignored cgroup ignored. */
 	if (verdict == IGNORE)
-		heritage->hints.steer = AT_STEER_NO;
+		inherited->hints.steer = AT_STEER_NO;
 	return DESCEND;
 }
 
 static void report(const struct walk *walk, const struct at_hints *hints)
 {
-	const struct at_sighting sighting = {
+	const struct at_found found = {
 		.path = walk->path,
 		.id = walk->ids[walk->depth],
 		.ancestors = walk->ids,
@@ -151,35 +151,33 @@ static void report(const struct walk *walk, const struct at_hints *hints)
 		.hints = *hints,
 	};
 
-	walk->discovery->found(walk->discovery->context, &sighting);
+	walk->discovery->found(walk->discovery->context, &found);
 }
 
-static void descend(struct walk *walk, const struct heritage *heritage);
+static void descend(struct walk *walk, const struct inherited *inherited);
 
-static void visit(struct walk *walk, struct heritage heritage)
+static void visit(struct walk *walk, struct inherited inherited)
 {
 	const struct at_discovery *discovery = walk->discovery;
-	const enum at_standing standing =
-		discovery->recall(discovery->context, walk->ids[walk->depth]);
+	const enum at_known known = discovery->recall(discovery->context, walk->ids[walk->depth]);
 
-	if (standing == AT_STANDING_SETTLED)
+	if (known == AT_KNOWN_SETTLED)
 		return;
 
-	switch (judge(walk, &heritage, standing)) {
+	switch (judge(walk, &inherited, known)) {
 	case WORKLOAD:
-		if (standing == AT_STANDING_RECENT ||
-		    at_cgfile_populated(discovery->root, walk->path))
-			report(walk, &heritage.hints);
+		if (known == AT_KNOWN_RECENT || at_cgfile_populated(discovery->root, walk->path))
+			report(walk, &inherited.hints);
 		break;
 	case DESCEND:
-		descend(walk, &heritage);
+		descend(walk, &inherited);
 		break;
 	case IGNORE:
 		break;
 	}
 }
 
-static void descend(struct walk *walk, const struct heritage *heritage)
+static void descend(struct walk *walk, const struct inherited *inherited)
 {
 	DIR *dir = open_current(walk);
 	const struct dirent *child;
@@ -189,7 +187,7 @@ static void descend(struct walk *walk, const struct heritage *heritage)
 	while ((child = at_cgfile_next_child(dir))) {
 		if (!push(walk, child))
 			continue;
-		visit(walk, *heritage);
+		visit(walk, *inherited);
 		pop(walk);
 	}
 	closedir(dir);
@@ -205,6 +203,6 @@ int at_discover(const struct at_discovery *discovery, struct at_error *err)
 		return walk.status;
 	}
 	walk.ids[0] = root.st_ino;
-	descend(&walk, &(struct heritage){ .hints = AT_NO_HINTS });
+	descend(&walk, &(struct inherited){ .hints = AT_NO_HINTS });
 	return walk.status;
 }

@@ -15,13 +15,13 @@
 #define AT_DISCOVER_DEPTH 16
 
 /* What the caller knows of a cgroup from earlier walks. */
-enum at_standing {
-	AT_STANDING_NONE, /* judge it as it is now */
-	AT_STANDING_RECENT, /* a workload that ran lately: it stays one while it is empty */
-	AT_STANDING_SETTLED, /* a workload that needs no second look, and is not reported */
+enum at_known {
+	AT_KNOWN_NOT, /* judge it as it is now */
+	AT_KNOWN_RECENT, /* a workload that ran lately: it stays one while it is empty */
+	AT_KNOWN_SETTLED, /* a workload that needs no second look, and is not reported */
 };
 
-struct at_sighting {
+struct at_found {
 	const char *path;
 	uint64_t id;
 	const uint64_t *ancestors; /* their IDs, the root's first */
@@ -32,8 +32,8 @@ struct at_sighting {
 struct at_discovery {
 	const char *root; /* where the tree is mounted */
 	const struct at_rules *rules;
-	enum at_standing (*recall)(void *context, uint64_t id);
-	void (*found)(void *context, const struct at_sighting *sighting);
+	enum at_known (*recall)(void *context, uint64_t id);
+	void (*found)(void *context, const struct at_found *found);
 	void *context;
 };
 

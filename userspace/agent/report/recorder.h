@@ -5,7 +5,7 @@
 
 #include <sys/types.h>
 
-#include "agent/measure/roster.h"
+#include "agent/measure/workloads.h"
 #include "lib/trace/record.h"
 
 struct at_recorder {
@@ -20,8 +20,8 @@ int at_recorder_open(struct at_recorder *recorder, const char *path, struct at_e
 void at_recorder_close(struct at_recorder *recorder);
 
 /* Writes this tick's samples, all or none, with @time in seconds. */
-int at_recorder_write(struct at_recorder *recorder, const struct at_roster *roster, double time,
-		      struct at_error *err);
+int at_recorder_write(struct at_recorder *recorder, const struct at_workloads *workloads,
+		      double time, struct at_error *err);
 
 /* Writes the rows of @tick, all or none. */
 int at_recorder_append(struct at_recorder *recorder, const struct at_record_tick *tick,

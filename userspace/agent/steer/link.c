@@ -7,7 +7,7 @@
 #include <sys/param.h>
 
 #include "lib/base/file.h"
-#include "steer.h"
+#include "changes.h"
 
 #define DEFAULT_LEASE_MS 30000
 #define MAX_LEASE_AGE_MS 10000
@@ -42,6 +42,7 @@ static void note_absence(struct at_link *link)
 {
 	link->loaded = false;
 	at_trouble_clear(&link->idle);
+	at_trouble_clear(&link->reading);
 	if (!link->read_only)
 		at_trouble_raise(&link->absent,
 				 "the module is not loaded; waiting for 'modprobe " AT_MODULE_NAME
@@ -80,13 +81,13 @@ static int64_t read_lease_ms(void)
 	return strtoll(text, NULL, 10) * 1000;
 }
 
-void at_link_write(struct at_link *link, const struct at_roster *roster,
-		   const struct at_entries *entries, unsigned int interval_ms)
+int at_link_write(struct at_link *link, const struct at_workloads *workloads,
+		  const struct at_entries *entries, unsigned int interval_ms)
 {
 	const int64_t lease_ms = read_lease_ms();
 	const int64_t max_age_ms = MIN(lease_ms / 3, MAX_LEASE_AGE_MS);
-	const struct at_changes changes =
-		at_steer_changes(roster, entries, lease_ms - max_age_ms + interval_ms, lease_ms);
+	const struct at_changes changes = at_changes_needed(
+		workloads, entries, lease_ms - max_age_ms + interval_ms, lease_ms);
 	struct at_error err;
 	int ret = 0;
 
@@ -105,4 +106,5 @@ void at_link_write(struct at_link *link, const struct at_roster *roster,
 	else if (!ret && at_trouble_clear(&link->writing))
 		at_log(LOG_INFO, "the masks are set");
 	free(changes.items);
+	return ret;
 }

@@ -3,7 +3,7 @@
 #ifndef AT_LINK_H
 #define AT_LINK_H
 
-#include "agent/measure/roster.h"
+#include "agent/measure/workloads.h"
 #include "lib/base/log.h"
 #include "lib/kernel/client.h"
 #include "lib/kernel/sysfs.h"
@@ -23,8 +23,8 @@ struct at_link {
  */
 int at_link_read(struct at_link *link, struct at_entries *entries, struct at_error *err);
 
-/* Makes the table match @roster, and renews leases that the next tick could find too old. */
-void at_link_write(struct at_link *link, const struct at_roster *roster,
-		   const struct at_entries *entries, unsigned int interval_ms);
+/* Makes the table match @workloads, and renews leases that the next tick could find too old. */
+int at_link_write(struct at_link *link, const struct at_workloads *workloads,
+		  const struct at_entries *entries, unsigned int interval_ms);
 
 #endif

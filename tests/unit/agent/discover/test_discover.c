@@ -16,7 +16,7 @@
 static void check(const char *const *cases)
 {
 	size_t distinct = 0;
-	const struct at_tenant *last = NULL;
+	const struct at_workload_state *last = NULL;
 
 	for (size_t i = 0; cases[i]; i++) {
 		const int head = strcspn(cases[i], "|");
@@ -29,15 +29,16 @@ static void check(const char *const *cases)
 	fake_tick(1);
 	for (size_t i = 0; cases[i]; i++) {
 		char *path = at_must(strndup(cases[i], strcspn(cases[i], "|")));
-		const struct at_tenant *tenant = fake_tenant(path);
+		const struct at_workload_state *workload = fake_workload(path);
 		const bool wanted = strlen(path) < strlen(cases[i]);
 
-		assert_string_equal(tenant ? tenant->cgroup.path : "none", wanted ? path : "none");
-		distinct += tenant && tenant != last;
-		last = tenant;
+		assert_string_equal(workload ? workload->cgroup.path : "none",
+				    wanted ? path : "none");
+		distinct += workload && workload != last;
+		last = workload;
 		free(path);
 	}
-	assert_int_equal(host.roster.count, distinct);
+	assert_int_equal(host.workloads.count, distinct);
 }
 
 #define CHECK(...) check((const char *const[]){ __VA_ARGS__, NULL })
@@ -111,7 +112,7 @@ static void empty_cgroups_are_not_workloads(AT_UNUSED void **state)
 	fake_start("/spare");
 	fake_stop("/spare");
 	fake_tick(1);
-	assert_int_equal(host.roster.count, 0);
+	assert_int_equal(host.workloads.count, 0);
 }
 
 static void the_walk_has_a_depth_limit(AT_UNUSED void **state)
@@ -164,10 +165,10 @@ static void hints_are_inherited_key_by_key(AT_UNUSED void **state)
 	fake_configure("[workload]\nmatch = b.service\nmin-cpus = 0\n"
 		       "[workload]\nmatch = /system.slice\nmin-cpus = 4\npercentile = 90\n");
 	CHECK("/system.slice/a.service|", "/system.slice/b.service|", "/c|");
-	assert_true(fake_tenant("/system.slice/a.service")->hints.min_cpus == 4);
-	assert_true(fake_tenant("/system.slice/b.service")->hints.min_cpus == 0);
-	assert_true(fake_tenant("/system.slice/b.service")->hints.percentile == 90);
-	assert_true(fake_tenant("/c")->hints.percentile < 0);
+	assert_true(fake_workload("/system.slice/a.service")->hints.min_cpus == 4);
+	assert_true(fake_workload("/system.slice/b.service")->hints.min_cpus == 0);
+	assert_true(fake_workload("/system.slice/b.service")->hints.percentile == 90);
+	assert_true(fake_workload("/c")->hints.percentile < 0);
 }
 
 /* Whichever way processes move between a parent and its child, only one of them counts. */
@@ -178,14 +179,14 @@ static void parent_and_child_never_count_together(AT_UNUSED void **state)
 		if (second == 5)
 			fake_start("/app");
 		if (second == 5 + AT_REVIEW_SECONDS) {
-			assert_non_null(fake_tenant("/app"));
+			assert_non_null(fake_workload("/app"));
 			fake_write("/app", "cgroup.procs", "");
 		}
 		fake_burn("/app", 1);
 		fake_tick(1);
-		assert_int_equal(host.roster.count, 1);
+		assert_int_equal(host.workloads.count, 1);
 	}
-	assert_non_null(fake_tenant("/app/worker"));
+	assert_non_null(fake_workload("/app/worker"));
 }
 
 /* NOLINTEND(bugprone-suspicious-missing-comma) */

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sampling, bounds and recording, while cgroups and the clock misbehave. */
+/* Sampling, limits and recording, while cgroups and the clock misbehave. */
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -28,10 +28,10 @@ static void use_is_cpu_time_over_real_time(AT_UNUSED void **state)
 	fake_start("/a");
 	fake_burn("/a", 5000);
 	fake_tick(1);
-	assert_int_equal(fake_tenant("/a")->demand.count, 0);
+	assert_int_equal(fake_workload("/a")->demand.count, 0);
 	fake_burn("/a", 2.5);
 	fake_tick(1);
-	assert_near(fake_tenant("/a")->use, 2.5);
+	assert_near(fake_workload("/a")->use, 2.5);
 }
 
 static void a_late_tick_is_one_true_sample(AT_UNUSED void **state)
@@ -40,8 +40,8 @@ static void a_late_tick_is_one_true_sample(AT_UNUSED void **state)
 	fake_tick(1);
 	fake_burn("/a", 2 * 3600);
 	fake_tick(3600);
-	assert_near(fake_tenant("/a")->use, 2);
-	assert_int_equal(fake_tenant("/a")->demand.count, 1);
+	assert_near(fake_workload("/a")->use, 2);
+	assert_int_equal(fake_workload("/a")->demand.count, 1);
 }
 
 static void an_early_tick_loses_no_time(AT_UNUSED void **state)
@@ -50,10 +50,10 @@ static void an_early_tick_loses_no_time(AT_UNUSED void **state)
 	fake_tick(1);
 	fake_burn("/a", 0.01);
 	fake_tick(0.001);
-	assert_int_equal(fake_tenant("/a")->demand.count, 0);
+	assert_int_equal(fake_workload("/a")->demand.count, 0);
 	fake_burn("/a", 0.99);
 	fake_tick(0.999);
-	assert_near(fake_tenant("/a")->use, 1);
+	assert_near(fake_workload("/a")->use, 1);
 }
 
 static int clock_reads;
@@ -76,9 +76,9 @@ static void a_stall_within_a_reading_skews_nothing(AT_UNUSED void **state)
 	fake_tick(1);
 	fake_burn("/a", 1);
 	host.now++;
-	host.roster.metering.clock = stalling_clock;
-	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), 0);
-	assert_near(fake_tenant("/a")->use, 1);
+	host.workloads.metering.clock = stalling_clock;
+	assert_int_equal(at_workloads_sample(&host.workloads, &host.config, 16, &err), 0);
+	assert_near(fake_workload("/a")->use, 1);
 }
 
 static void a_jumping_counter_makes_no_absurd_sample(AT_UNUSED void **state)
@@ -87,10 +87,10 @@ static void a_jumping_counter_makes_no_absurd_sample(AT_UNUSED void **state)
 	fake_tick(1);
 	fake_burn("/a", 86400);
 	fake_tick(1);
-	assert_near(fake_tenant("/a")->use, 16);
+	assert_near(fake_workload("/a")->use, 16);
 	fake_burn("/a", -100);
 	fake_tick(1);
-	assert_int_equal(fake_tenant("/a")->demand.count, 1);
+	assert_int_equal(fake_workload("/a")->demand.count, 1);
 }
 
 static void a_reused_name_starts_afresh(AT_UNUSED void **state)
@@ -104,8 +104,8 @@ static void a_reused_name_starts_afresh(AT_UNUSED void **state)
 	fake_tick(1);
 	fake_burn("/a", 1);
 	fake_tick(1);
-	assert_int_equal(host.roster.count, 1);
-	assert_near(at_demand_predict(&fake_tenant("/a")->demand, 100), 1);
+	assert_int_equal(host.workloads.count, 1);
+	assert_near(at_demand_predict(&fake_workload("/a")->demand, 100), 1);
 }
 
 /* Without a descriptor of its own, a workload is read by name, and the name may be another's. */
@@ -113,7 +113,7 @@ static void cgroups_may_change_between_walk_and_read(AT_UNUSED void **state)
 {
 	struct at_error err;
 
-	host.roster.metering.spare_fds = 0;
+	host.workloads.metering.spare_fds = 0;
 	fake_start("/gone");
 	fake_start("/reused");
 	fake_tick(1);
@@ -122,9 +122,9 @@ static void cgroups_may_change_between_walk_and_read(AT_UNUSED void **state)
 	fake_start("/reused");
 	fake_burn("/reused", 3);
 	host.now++;
-	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), 0);
-	assert_int_equal(host.roster.tenants[0]->demand.count, 0);
-	assert_int_equal(host.roster.tenants[1]->demand.count, 0);
+	assert_int_equal(at_workloads_sample(&host.workloads, &host.config, 16, &err), 0);
+	assert_int_equal(host.workloads.items[0]->demand.count, 0);
+	assert_int_equal(host.workloads.items[1]->demand.count, 0);
 }
 
 static void one_unreadable_file_spares_the_rest(AT_UNUSED void **state)
@@ -137,9 +137,9 @@ static void one_unreadable_file_spares_the_rest(AT_UNUSED void **state)
 	fake_write("/bad", "cpu.stat", "usage_usec many\n");
 	fake_burn("/good", 1);
 	host.now++;
-	assert_int_equal(at_roster_sample(&host.roster, &host.config, 16, &err), -EBADMSG);
+	assert_int_equal(at_workloads_sample(&host.workloads, &host.config, 16, &err), -EBADMSG);
 	assert_contains(err.message, "/bad/cpu.stat");
-	assert_near(fake_tenant("/good")->use, 1);
+	assert_near(fake_workload("/good")->use, 1);
 }
 
 static void thousands_of_cgroups_fit_few_descriptors(AT_UNUSED void **state)
@@ -149,22 +149,22 @@ static void thousands_of_cgroups_fit_few_descriptors(AT_UNUSED void **state)
 
 	getrlimit(RLIMIT_NOFILE, &old);
 	assert_int_equal(setrlimit(RLIMIT_NOFILE, &(struct rlimit){ 128, old.rlim_max }), 0);
-	host.roster.metering.spare_fds = 64;
+	host.workloads.metering.spare_fds = 64;
 	for (int i = 0; i < 3000; i++) {
 		snprintf(path, sizeof(path), "/s%d.service", i);
 		fake_start(path);
 	}
 	fake_tick(1);
-	for (size_t i = 0; i < host.roster.count; i++)
-		fake_burn(host.roster.tenants[i]->cgroup.path, i / 1000.0);
+	for (size_t i = 0; i < host.workloads.count; i++)
+		fake_burn(host.workloads.items[i]->cgroup.path, i / 1000.0);
 	fake_tick(1);
 	setrlimit(RLIMIT_NOFILE, &old);
 
-	assert_int_equal(host.roster.count, 3000);
-	for (size_t i = 0; i < host.roster.count; i++)
-		assert_near(host.roster.tenants[i]->use, i / 1000.0);
-	at_roster_free(&host.roster);
-	assert_int_equal(host.roster.metering.spare_fds, 64);
+	assert_int_equal(host.workloads.count, 3000);
+	for (size_t i = 0; i < host.workloads.count; i++)
+		assert_near(host.workloads.items[i]->use, i / 1000.0);
+	at_workloads_free(&host.workloads);
+	assert_int_equal(host.workloads.metering.spare_fds, 64);
 }
 
 static void a_cgroup_of_short_jobs_keeps_its_place(AT_UNUSED void **state)
@@ -176,16 +176,16 @@ static void a_cgroup_of_short_jobs_keeps_its_place(AT_UNUSED void **state)
 		fake_burn("/jobs", 0.5);
 		fake_tick(1);
 	}
-	assert_int_equal(fake_tenant("/jobs")->demand.count, 3 * AT_REVIEW_SECONDS);
+	assert_int_equal(fake_workload("/jobs")->demand.count, 3 * AT_REVIEW_SECONDS);
 
-	hwloc_bitmap_set(fake_tenant("/jobs")->mask, 3);
+	hwloc_bitmap_set(fake_workload("/jobs")->mask, 3);
 	for (int second = 0; second < 2 * AT_REVIEW_SECONDS; second++)
 		fake_tick(1);
-	assert_null(fake_tenant("/jobs"));
+	assert_null(fake_workload("/jobs"));
 	assert_string_equal(fake_log(), "/jobs: 3 -> none: it has no processes left\n");
 }
 
-static void bounds_come_from_ancestors_too(AT_UNUSED void **state)
+static void limits_come_from_ancestors_too(AT_UNUSED void **state)
 {
 	fake_start("/a.slice/x.service");
 	fake_start("/free");
@@ -194,10 +194,10 @@ static void bounds_come_from_ancestors_too(AT_UNUSED void **state)
 	fake_write("/a.slice/x.service", "cpu.max", "200000 50000\n");
 	fake_write("/free", "cpu.max", "max 100000\n");
 	fake_tick(1);
-	assert_cpus(fake_tenant("/a.slice/x.service")->allowed, "2-5,8");
-	assert_near(fake_tenant("/a.slice/x.service")->quota, 1.5);
-	assert_null(fake_tenant("/free")->allowed);
-	assert_near(fake_tenant("/free")->quota, 0);
+	assert_cpus(fake_workload("/a.slice/x.service")->limits.allowed, "2-5,8");
+	assert_near(fake_workload("/a.slice/x.service")->limits.quota, 1.5);
+	assert_null(fake_workload("/free")->limits.allowed);
+	assert_near(fake_workload("/free")->limits.quota, 0);
 }
 
 static void a_changed_cpuset_is_noticed(AT_UNUSED void **state)
@@ -209,26 +209,26 @@ static void a_changed_cpuset_is_noticed(AT_UNUSED void **state)
 			fake_write("/a", "cpuset.cpus.effective", "4-7\n");
 		fake_tick(1);
 	}
-	assert_cpus(fake_tenant("/a")->allowed, "4-7");
+	assert_cpus(fake_workload("/a")->limits.allowed, "4-7");
 }
 
 static size_t count_narrowed(void)
 {
 	size_t narrowed = 0;
 
-	for (size_t i = 0; i < host.roster.count; i++)
-		narrowed += host.roster.tenants[i]->allowed != NULL;
+	for (size_t i = 0; i < host.workloads.count; i++)
+		narrowed += host.workloads.items[i]->limits.allowed != NULL;
 	return narrowed;
 }
 
 static void tick_with_30_busy(void)
 {
 	for (size_t i = 0; i < 30; i++)
-		fake_burn(host.roster.tenants[i]->cgroup.path, 0.5);
+		fake_burn(host.workloads.items[i]->cgroup.path, 0.5);
 	fake_tick(1);
 }
 
-static void in_a_crowd_only_the_idle_wait_for_their_review(AT_UNUSED void **state)
+static void among_many_only_the_idle_wait_for_their_review(AT_UNUSED void **state)
 {
 	char path[32];
 
@@ -245,7 +245,7 @@ static void in_a_crowd_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 		if (second != AT_REVIEW_SECONDS)
 			continue;
 		for (size_t i = 0; i < 30; i++)
-			assert_cpus(host.roster.tenants[i]->allowed, "4-7");
+			assert_cpus(host.workloads.items[i]->limits.allowed, "4-7");
 		assert_in_range(count_narrowed(), 30, 150);
 	}
 	assert_int_equal(count_narrowed(), 300);
@@ -269,7 +269,7 @@ static void a_pod_is_bound_by_its_busy_containers(AT_UNUSED void **state)
 	fake_write("/kubepods/pod1", "cpuset.cpus.effective", "0-15\n");
 	fake_write("/kubepods/pod1", "cgroup.subtree_control", "cpuset cpu\n");
 	fake_tick(1);
-	assert_cpus(fake_tenant("/kubepods/pod1")->allowed, "4-7,12");
+	assert_cpus(fake_workload("/kubepods/pod1")->limits.allowed, "4-7,12");
 }
 
 static void the_memory_node_holds_most_mapped_memory(AT_UNUSED void **state)
@@ -282,9 +282,9 @@ static void the_memory_node_holds_most_mapped_memory(AT_UNUSED void **state)
 		   "anon_thp N0=300 N2=0\n");
 	fake_write("/even", "memory.numa_stat", "anon N0=100 N1=100 N99999=1\n");
 	fake_tick(1);
-	assert_int_equal(fake_tenant("/on2")->memory_node, 2);
-	assert_int_equal(fake_tenant("/even")->memory_node, AT_NO_NODE);
-	assert_int_equal(fake_tenant("/unknown")->memory_node, AT_NO_NODE);
+	assert_int_equal(fake_workload("/on2")->limits.memory_node, 2);
+	assert_int_equal(fake_workload("/even")->limits.memory_node, AT_NO_NODE);
+	assert_int_equal(fake_workload("/unknown")->limits.memory_node, AT_NO_NODE);
 }
 
 static void record_tick(const char *path, int expected)
@@ -295,7 +295,7 @@ static void record_tick(const char *path, int expected)
 	assert_int_equal(at_recorder_open(&recorder, path, &err), 0);
 	fake_burn("/a,b", 1.5);
 	fake_tick(1);
-	assert_int_equal(at_recorder_write(&recorder, &host.roster, host.now, &err), expected);
+	assert_int_equal(at_recorder_write(&recorder, &host.workloads, host.now, &err), expected);
 	at_recorder_close(&recorder);
 }
 
@@ -361,9 +361,9 @@ int main(void)
 		fake_host_test(one_unreadable_file_spares_the_rest),
 		fake_host_test(thousands_of_cgroups_fit_few_descriptors),
 		fake_host_test(a_cgroup_of_short_jobs_keeps_its_place),
-		fake_host_test(bounds_come_from_ancestors_too),
+		fake_host_test(limits_come_from_ancestors_too),
 		fake_host_test(a_changed_cpuset_is_noticed),
-		fake_host_test(in_a_crowd_only_the_idle_wait_for_their_review),
+		fake_host_test(among_many_only_the_idle_wait_for_their_review),
 		fake_host_test(a_pod_is_bound_by_its_busy_containers),
 		fake_host_test(the_memory_node_holds_most_mapped_memory),
 		fake_host_test(a_trace_is_continued_and_holds_whole_rows),

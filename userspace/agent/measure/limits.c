@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "bounds.h"
+#include "limits.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -99,7 +99,7 @@ static hwloc_bitmap_t inherited_cpuset(const char *root, const char *path)
 	return cpus;
 }
 
-hwloc_bitmap_t at_bounds_cpuset(const char *root, const char *path)
+hwloc_bitmap_t at_limits_cpuset(const char *root, const char *path)
 {
 	hwloc_bitmap_t cpus = read_cpuset(root, path);
 
@@ -122,7 +122,7 @@ static double own_quota(const char *root, const char *path)
 	return period > 0 ? quota / period : 0;
 }
 
-double at_bounds_quota(const char *root, const char *path)
+double at_limits_quota(const char *root, const char *path)
 {
 	char *level = at_must(strdup(path));
 	double tightest = 0;
@@ -165,7 +165,7 @@ static int majority(const double bytes[MAX_NODES])
 }
 
 /* Unmapped page cache is left out: it can dwarf the working set, and is mostly cold. */
-int at_bounds_memory_node(const char *root, const char *path)
+int at_limits_memory_node(const char *root, const char *path)
 {
 	double bytes[MAX_NODES] = { 0 };
 	char text[16384], *rest = text;

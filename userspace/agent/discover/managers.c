@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "kind.h"
+#include "managers.h"
 
 #include <fnmatch.h>
 #include <stdbool.h>
@@ -18,7 +18,7 @@ static const struct layout {
 	/* kubelet. A pod's containers share data and talk to each other, so they stay together. */
 	{ "*kubepods*-pod*.slice", AT_KIND_CONTAINER, NULL },
 	{ "pod*", AT_KIND_CONTAINER, "*/kubepods/*" },
-	{ "kubepods", AT_KIND_GROUP, NULL },
+	{ "kubepods", AT_KIND_PARENT, NULL },
 
 	/* Podman and CRI-O */
 	{ "libpod-conmon-*", AT_KIND_HELPER, NULL },
@@ -43,7 +43,7 @@ static const struct layout {
 	{ "init.scope", AT_KIND_HELPER, NULL },
 	{ "user.slice", AT_KIND_USERS, NULL },
 	{ "user@*.service", AT_KIND_USERS, NULL },
-	{ "*.slice", AT_KIND_GROUP, NULL },
+	{ "*.slice", AT_KIND_PARENT, NULL },
 	{ "*.service", AT_KIND_UNIT, NULL },
 	{ "*.scope", AT_KIND_UNIT, NULL },
 	{ "*.mount", AT_KIND_HELPER, NULL },

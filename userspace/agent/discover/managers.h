@@ -1,11 +1,11 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What a cgroup's name says about it, for the managers that are in common use. */
-#ifndef AT_KIND_H
-#define AT_KIND_H
+#ifndef AT_MANAGERS_H
+#define AT_MANAGERS_H
 
 enum at_kind {
 	AT_KIND_PLAIN, /* the name says nothing */
-	AT_KIND_GROUP, /* holds unrelated workloads */
+	AT_KIND_PARENT, /* holds unrelated workloads */
 	AT_KIND_USERS, /* holds login sessions and users' own services */
 	AT_KIND_UNIT, /* a systemd service or scope */
 	AT_KIND_CONTAINER, /* a container, a pod or a virtual machine */

@@ -3,7 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "agent/steer/steer.h"
+#include "agent/plan/masks.h"
+#include "agent/steer/changes.h"
 #include "lib/machine/mask.h"
 #include "support/fake_cgroups.h"
 
@@ -11,8 +12,8 @@
 #define RENEW_BELOW_MS 21000
 
 static struct at_machine machine;
-static struct at_entry slots[16];
-static struct at_entries table = { .items = slots };
+static struct at_entry entries[16];
+static struct at_entries table = { .items = entries };
 static struct at_load load;
 
 static int compare_id(const void *left, const void *right)
@@ -29,13 +30,13 @@ static void put(uint64_t id, hwloc_const_bitmap_t cpus, enum at_owner owner)
 	if (old) {
 		assert_false(old->owner == AT_OWNER_OPERATOR && owner == AT_OWNER_AGENT);
 		at_entry_free(old);
-		*old = slots[--table.count];
+		*old = entries[--table.count];
 	}
 	if (cpus)
-		slots[table.count++] = (struct at_entry){
+		entries[table.count++] = (struct at_entry){
 			.id = id, .cpus = at_mask_dup(cpus), .owner = owner, .lease_ms = LEASE_MS
 		};
-	qsort(slots, table.count, sizeof(slots[0]), compare_id);
+	qsort(entries, table.count, sizeof(entries[0]), compare_id);
 }
 
 static void set(const char *path, const char *list, enum at_owner owner)
@@ -50,7 +51,7 @@ static void set(const char *path, const char *list, enum at_owner owner)
 static void empty_table(void)
 {
 	while (table.count)
-		at_entry_free(&slots[--table.count]);
+		at_entry_free(&entries[--table.count]);
 }
 
 static int setup(void **state)
@@ -77,13 +78,13 @@ static size_t run(int seconds, double cpus)
 	while (seconds--) {
 		struct at_changes changes;
 
-		for (size_t i = 0; i < host.roster.count; i++)
-			fake_burn(host.roster.tenants[i]->cgroup.path, cpus);
+		for (size_t i = 0; i < host.workloads.count; i++)
+			fake_burn(host.workloads.items[i]->cgroup.path, cpus);
 		for (size_t i = 0; i < table.count; i++)
-			slots[i].lease_ms -= 1000;
+			entries[i].lease_ms -= 1000;
 		fake_tick(1);
-		load = at_steer_plan(&host.roster, &table, &machine, &host.config);
-		changes = at_steer_changes(&host.roster, &table, RENEW_BELOW_MS, LEASE_MS);
+		load = at_masks_plan(&host.workloads, &table, &machine, &host.config);
+		changes = at_changes_needed(&host.workloads, &table, RENEW_BELOW_MS, LEASE_MS);
 		for (size_t i = 0; i < changes.count; i++)
 			put(changes.items[i].id, changes.items[i].cpus, AT_OWNER_AGENT);
 		sent += changes.count;
@@ -213,14 +214,14 @@ static void lost_entries_come_back_unchanged(AT_UNUSED void **state)
 	run(4, 2);
 	fake_log();
 	empty_table();
-	assert_int_equal(at_steer_count_lost(&host.roster, &table), 2);
+	assert_int_equal(at_changes_count_lost(&host.workloads, &table), 2);
 	assert_int_equal(run(1, 2), 2);
-	assert_int_equal(at_steer_count_lost(&host.roster, &table), 0);
+	assert_int_equal(at_changes_count_lost(&host.workloads, &table), 0);
 	assert_string_equal(fake_log(), "");
 
 	empty_table();
 	fake_remove("/b");
-	assert_int_equal(at_steer_count_lost(&host.roster, &table), 1);
+	assert_int_equal(at_changes_count_lost(&host.workloads, &table), 1);
 }
 
 static void reserved_isolated_and_forbidden_cpus_stay_out(AT_UNUSED void **state)
