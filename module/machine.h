@@ -9,6 +9,7 @@
 
 #include <linux/bitmap.h>
 #include <linux/limits.h>
+#include <linux/percpu.h>
 #include <uapi/affinity_tailor.h>
 
 struct task_struct;

@@ -6,7 +6,7 @@ JOBS ?= $(shell nproc)
 SUBMAKE = $(MAKE) --no-print-directory -s -j$(JOBS)
 LAYERS := lint unit kunit guest
 
-.PHONY: test deps $(addprefix test-,$(LAYERS)) $(addprefix run-,$(LAYERS))
+.PHONY: test test-all deps $(addprefix test-,$(LAYERS)) $(addprefix run-,$(LAYERS))
 
 deps: ## install the Debian packages that building and testing need
 	@tests/packages.sh build test
@@ -25,9 +25,12 @@ endef
 test: deps ## linters, cmocka, KUnit and guest tests
 	$(call run_layers,$(LAYERS))
 
+test-all: ## the same, with every guest test on every kernel
+	@$(MAKE) --no-print-directory test KERNELS='$(ALL_KERNELS)'
+
 test-lint: deps ## linters and type checks alone
 test-unit: deps ## cmocka tests and short fuzzer runs alone
 test-kunit: deps ## KUnit in UML alone
-test-guest: deps ## guest tests alone; choose with KERNELS=6.12 GUESTS=placement
+test-guest: deps ## guest tests alone; choose with KERNELS=debian12 GUESTS=placement
 $(addprefix test-,$(LAYERS)):
 	$(call run_layers,$(@:test-%=%))

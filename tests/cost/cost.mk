@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 .PHONY: bench-cost
 bench-cost: deps ## instructions on the scheduler's paths, stock against ours
-	@$(SUBMAKE) $(addprefix bench-cost-,$(KERNELS))
+	@$(SUBMAKE) $(addprefix bench-cost-,$(or $(KERNEL),$(ALL_KERNELS)))
 
 # The default firmware starts every CPU, which takes minutes under -icount.
 bench-cost-%: $(BUILD)/guest/pingpong $(BUILD)/guest/nlcheck

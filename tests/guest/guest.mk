@@ -1,7 +1,11 @@
 # SPDX-License-Identifier: GPL-2.0
-# Each tests/guest/test_*.sh boots once on each kernel. Each tools/*.c is a program for the guests.
+# Each tests/guest/test_*.sh is one boot. Each tools/*.c is a program for the guests.
+# Every test runs on KERNELS, and the cases on its "# core:" lines on the other kernels as well.
 
-KERNELS ?= 6.1 6.12
+ALL_KERNELS := debian13-newest debian13 debian12-newest debian12
+CORE_KERNELS := $(if $(KERNELS)$(GUESTS),,$(filter-out debian13-newest,$(ALL_KERNELS)))
+CORE_GUESTS := $(patsubst tests/guest/test_%.sh,%,$(shell grep -ls '^. core: ' tests/guest/test_*.sh))
+KERNELS ?= debian13-newest
 GUESTS ?= $(patsubst tests/guest/test_%.sh,%,$(wildcard tests/guest/test_*.sh))
 GUEST_TOOLS := $(patsubst tests/guest/tools/%.c,$(BUILD)/guest/%,$(wildcard tests/guest/tools/*.c))
 
@@ -11,6 +15,8 @@ $(BUILD)/guest/%: $(BUILD)/obj/tests/guest/tools/%.o $(LIB)
 
 # run-guest-TEST@KERNEL
 run-guest: $(foreach guest,$(GUESTS),$(addprefix run-guest-$(guest)@,$(KERNELS)))
+run-guest: $(foreach guest,$(CORE_GUESTS),$(addprefix run-guest-$(guest)@,$(CORE_KERNELS)))
+$(foreach kernel,$(CORE_KERNELS),$(eval run-guest-%@$(kernel): export CORE := 1))
 
 run-guest-%: $(PROGRAMS) $(GUEST_TOOLS)
 	@tests/guest/run.sh $(lastword $(subst @, ,$*)) tests/guest/test_$(firstword $(subst @, ,$*)).sh \
@@ -20,7 +26,7 @@ run-guest-%: $(PROGRAMS) $(GUEST_TOOLS)
 test-flavours: deps ## the placement test on the cloud kernels, and the refusal of the RT ones
 	$(call run_layers,flavours)
 
-run-flavours: $(KERNELS:%=run-guest-placement@%-cloud) $(KERNELS:%=run-refusal-%-rt)
+run-flavours: $(ALL_KERNELS:%=run-guest-placement@%-cloud) $(ALL_KERNELS:%=run-refusal-%-rt)
 
 run-refusal-%:
 	@! tests/vm/module.sh $* >$(RESULTS)/refusal-$*.log 2>&1 && \

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Usage: run.sh KERNEL TEST TAP [vm/run.sh OPTION]...
 # Runs one guest test, with atctl, the agent and tools/ in its /bin. The test's "# vm:" lines hold
-# its options for vm/run.sh. CASES=a,b runs only those cases.
+# its options for vm/run.sh. CASES=a,b runs only those cases, and CORE=1 those on its "# core:" lines.
 set -uo pipefail
 
 kernel=$1 test=$2 tap=$3
@@ -11,13 +11,14 @@ name="${kernel##*/} $(basename "$test" .sh)"
 log=${tap%.tap}.log
 mkdir -p "${tap%/*}"
 
+[[ ! ${CORE-} ]] || CASES=${CASES:-$(sed -n 's/^# core: //p' "$test" | xargs | tr ' ' ,)}
 read -ra options -d '' < <(sed -n 's/^# vm: //p' "$test")
 for program in build/atctl build/affinity-tailord build/guest/*; do
 	[[ ! -x $program ]] || options+=(--program "$program")
 done
 
-tests/vm/run.sh --kernel "$kernel" --log "${tap%.tap}.console" ${CASES:+--append "cases=$CASES"} \
-	"${options[@]}" "$@" "$test" >"$log" 2>&1
+tests/vm/run.sh --kernel "$kernel" --counted --log "${tap%.tap}.console" \
+	${CASES:+--append "cases=$CASES"} "${options[@]}" "$@" "$test" >"$log" 2>&1
 status=$?
 
 # A failure carries its case's last complaint, so that the summary alone tells the cause. The shell's

@@ -31,7 +31,7 @@ in_kernel() {
 
 tidy_kernel_code() {
 	local kernel common
-	kernel=$(tests/vm/kernel.sh 6.1)
+	kernel=$(tests/vm/kernel.sh debian12)
 	common=$(echo "$kernel"/root/usr/src/*-common)
 	# The analyzer cannot see through the kernel's inline assembly, and its idioms trip the rest.
 	local off='-clang-analyzer-*,-performance-*,-bugprone-reserved-identifier,-bugprone-branch-clone'

@@ -4,7 +4,7 @@
 
 top=$(cd "$(dirname "${BASH_SOURCE[0]}")/../.." && pwd)
 cache=${AT_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/affinity-tailor}
-# Multi-threaded TCG hangs when a busy guest patches kernel text.
+# One host thread runs all of a guest's CPUs, so that they advance together.
 emulation=tcg,thread=single
 export top cache emulation
 mkdir -p "$cache"
@@ -12,58 +12,6 @@ mkdir -p "$cache"
 die() {
 	echo "${0##*/}: $*" >&2
 	exit 1
-}
-
-# ask_apt NAME COMMAND...: what COMMAND prints about NAME. Asking can take seconds, so the answer is
-# kept until the package lists change. A fresh machine has no lists yet.
-ask_apt() {
-	local record=$cache/apt/$1 draft=$cache/apt/$1.$BASHPID
-	if [[ ! -s $record || /var/lib/apt/lists -nt $record ]]; then
-		mkdir -p "$cache/apt"
-		"${@:2}" >"$draft" 2>/dev/null ||
-			{ "$top/tests/packages.sh" --update && "${@:2}" >"$draft"; } ||
-			die "apt knows no package $1; the test kernels are those of Debian 12"
-		mv "$draft" "$record"
-	fi
-	cat "$record"
-}
-
-# about PACKAGE: apt's record of the version that it would install.
-about() {
-	ask_apt "$1" apt-cache --no-all-versions show "$1"
-}
-
-names_by_version() {
-	apt-cache pkgnames "$1" | sort -V | grep .
-}
-
-# offered PREFIX: the packages whose names begin so, oldest version first.
-offered() {
-	ask_apt "$1*" names_by_version "$1"
-}
-
-# depends PACKAGE PATTERN: the dependencies of PACKAGE whose names match.
-depends() {
-	about "$1" | sed -n 's/^Depends: //p' | tr ',|' '\n' | awk -v want="$2" '$1 ~ want { print $1 }'
-}
-
-candidate() {
-	about "$1" | sed -n 's/^Version: //p'
-}
-
-# unpack DIR PACKAGE...: extracts packages without installing them.
-unpack() {
-	local into=$1 debs deb
-	shift
-	debs=$(mktemp -d)
-	echo "Downloading $*" >&2
-	(cd "$debs" && apt-get -qq -o APT::Sandbox::User="$(id -un)" download "$@") >&2 ||
-		die "cannot download $*; try apt-get update"
-	mkdir -p "$into"
-	for deb in "$debs"/*.deb; do
-		dpkg-deb -x "$deb" "$into"
-	done
-	rm -rf "$debs"
 }
 
 # cached DIR COMMAND...: runs COMMAND to fill DIR, once, however many scripts ask at a time.
@@ -79,6 +27,17 @@ cached() {
 		"$@" >&2
 		touch "$dir/.complete"
 	) 9>"$dir.lock"
+}
+
+# shellcheck source=tests/vm/apt.sh
+. "$top/tests/vm/apt.sh"
+
+# The path of QEMU. Debian 12's hangs when parallel CPUs patch kernel text, and under -icount lets
+# one CPU starve the others, so every host uses Debian 13's.
+emulator() {
+	local tree
+	tree=$(suite=trixie program_tree qemu-system-x86) || exit
+	echo "$tree/usr/bin/qemu-system-x86_64"
 }
 
 # Some virtual machines have a /dev/kvm with no hardware behind it, which cannot boot a stock kernel.

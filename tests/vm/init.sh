@@ -23,4 +23,5 @@ stty opost <&3 # waits until the output has drained
 [ ! -b /dev/vda ] || { tar -C /out -cf /dev/vda . && sync; } || verdict=fail
 
 echo "<0>guest-verdict: $verdict" >/dev/kmsg
-reboot -f
+# An orderly reboot marks the CPUs offline one by one, and warns if a task is woken on one meanwhile.
+echo b >/proc/sysrq-trigger

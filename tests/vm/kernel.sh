@@ -1,10 +1,14 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: kernel.sh 6.1|6.12[-cloud|-rt] | DIR
+# Usage: kernel.sh NAME[-cloud|-rt] | DIR
 # Unpacks a stock Debian kernel into the cache and prints its directory, which holds vmlinuz,
-# build/ (the headers) and root/ (the packages' files). Installing the packages would add the
-# kernel to the host's boot menu. A DIR with that layout is passed through.
+# build/ (the headers), root/ (the packages' files) and bin/ (its release's compiler). Installing the
+# packages would add the kernel to the host's boot menu. A DIR with that layout is passed through.
+#
+#   debian12, debian13                the series that the release came with
+#   debian12-newest, debian13-newest  the newest that it offers, in Debian 13's case as a backport
 set -euo pipefail
+shopt -s inherit_errexit
 # shellcheck source=tests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
@@ -12,27 +16,62 @@ if [[ -e $1/vmlinuz ]]; then
 	realpath "$1"
 	exit
 fi
-[[ $1 =~ ^6\.(1|12)(-cloud|-rt)?$ ]] || die "unknown kernel '$1'; try 6.1, 6.12 or 6.12-cloud"
+# 6.1 and 6.12 stand for Debian 12's.
+name=${1/#6.12/debian12-newest}
+[[ ${name/#6.1/debian12} =~ ^debian(12|13)(-newest)?(-cloud|-rt)?$ ]] ||
+	die "unknown kernel '$1'; try debian12, debian13, debian13-newest or debian13-cloud"
+suites=([12]=bookworm [13]=trixie)
+suite=${suites[BASH_REMATCH[1]]} newest=${BASH_REMATCH[2]} flavour=${BASH_REMATCH[3]}
 
 # ABI numbers change with every update. The meta-packages and the signed image follow an update
-# later, and until then may name headers that are gone. So start from the newest headers.
-series=6.${BASH_REMATCH[1]} flavour=${BASH_REMATCH[2]}
-headers=$(offered "linux-headers-$series." | grep -E "[0-9]$flavour-amd64\$" | tail -n 1) ||
-	die "apt offers no headers for $1"
-release=${headers#linux-headers-}
-dir=$cache/kernels/$release
+# later, and until then may name headers that are gone. So take the newest headers with an image.
+choose_release() {
+	local series='' images release
+	[[ $newest ]] || series=$(candidate linux-libc-dev | grep -oE '^[0-9]+\.[0-9]+\.')
+	images=$(offered "linux-image-$series")
+	for release in $(offered "linux-headers-$series" | sed 's/^linux-headers-//' |
+		grep -E "^[0-9].*[0-9]$flavour-amd64\$" | tac); do
+		! grep -qxE "linux-image-${release//+/.}(-unsigned)?" <<<"$images" ||
+			{ echo "$release" && return; }
+	done
+	die "$suite offers no kernel for $name"
+}
+
+# The packages of this very release that PACKAGE consists of, itself included.
+parts_of() {
+	local part
+	echo "$1"
+	for part in $(depends "$1" '^linux-((headers|kbuild|base|binary|modules)-(unsigned-)?[0-9])'); do
+		parts_of "$part"
+	done
+}
+
+# kbuild's own programs were linked against their release's libraries too.
+add_compiler() {
+	local gcc tree tool
+	gcc=$(grep -oP '^CONFIG_CC_VERSION_TEXT="\S*\Kgcc-[0-9]+' "$dir/build/.config")
+	tree=$(program_tree "$gcc" pahole libelf-dev libssl-dev)
+	bind_programs "$tree" "$dir"/root/usr/lib/linux-kbuild-*
+	mkdir "$dir/bin"
+	for tool in "$tree"/usr/bin/{x86_64-linux-gnu-*,gcc-*,as,ld,nm,objcopy,objdump,readelf,pahole}; do
+		ln -s "$tool" "$dir/bin/"
+	done
+}
 
 fetch() {
-	local parts image=linux-image-$release
-	offered "linux-image-$series." | grep -Fx "$image" >/dev/null || image+=-unsigned
-	mapfile -t parts < <(depends "$headers" '^linux-(headers|kbuild)')
-	unpack "$dir/root" "$image" "$headers" "${parts[@]}"
-	sed -i "s| /usr/src/| $dir/root/usr/src/|" "$dir/root/usr/src/$headers/Makefile"
+	local headers=linux-headers-$release image=linux-image-$release parts
+	offered "$image" | grep -Fx "$image" >/dev/null || image+=-unsigned
+	mapfile -t parts < <({ parts_of "$image" && parts_of "$headers"; } | sort -ur)
+	unpack "$dir/root" "${parts[@]}"
+	sed -i "s|\([ =]\)/usr/src/|\1$dir/root/usr/src/|" "$dir/root/usr/src/$headers/Makefile"
 	[[ -e $dir/root/lib ]] || ln -s usr/lib "$dir/root/lib"
 	ln -s "root/usr/src/$headers" "$dir/build"
-	ln -s "root/boot/vmlinuz-$release" "$dir/vmlinuz"
+	ln -sr "$(find "$dir/root" -type f -name 'vmlinuz*' -size +1M -print -quit)" "$dir/vmlinuz"
+	add_compiler
 	PATH=$PATH:/sbin depmod -b "$dir/root" "$release"
 }
 
+release=$(choose_release)
+dir=$cache/linux/$release
 cached "$dir" fetch
 echo "$dir"

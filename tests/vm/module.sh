@@ -23,7 +23,8 @@ copy() {
 build() {
 	local from=$1
 	shift
-	env -u MAKEFLAGS -u MAKELEVEL make -s -j"$(nproc)" -C "$kernel/build" M="$from" \
+	env -u MAKEFLAGS -u MAKELEVEL PATH="$kernel/bin:$PATH" \
+		make -s -j"$(nproc)" -C "$kernel/build" M="$from" \
 		KCFLAGS=-Werror "$@" modules >>"$dir.log" 2>&1 || {
 		cat "$dir.log" >&2
 		die "the build against ${kernel##*/} failed"

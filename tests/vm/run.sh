@@ -10,7 +10,7 @@ PATH=$PATH:/usr/sbin:/sbin
 usage() {
 	cat >&2 <<-EOF
 		Usage: run.sh [OPTION]... SCRIPT
-		  --kernel NAME    see kernel.sh (6.12)
+		  --kernel NAME    see kernel.sh (debian13)
 		  --machine NAME   llc4: 4 LLCs x 2 cores x 2 threads (the default)
 		                   llc2: 2 LLCs x 2 cores x 2 threads
 		                   mono: 1 LLC x 4 cores x 2 threads
@@ -23,16 +23,17 @@ usage() {
 		  --append TEXT    add to the kernel command line
 		  --qemu TEXT      add QEMU arguments; a later -cpu or -m wins
 		  --accel NAME     QEMU's -accel (single-threaded TCG); "fastest" is KVM if usable
+		  --counted        the guest's clock counts instructions, so the host's load cannot reach it
 		  --out DIR        receive what the script leaves in /out
 		  --log FILE       keep the kernel's console
-		  --timeout S      give up after S seconds (600)
+		  --timeout S      give up after S seconds (1800)
 		  --no-module      leave out /affinity_tailor.ko and the tests' modules
 	EOF
 	exit 2
 }
 
 accel=$emulation
-kernel=6.12 machine=llc4 append='' out='' log='' timeout=600 with_module=1
+kernel=debian13 machine=llc4 append='' out='' log='' timeout=1800 with_module=1 counted=''
 programs=() files=() drivers=() extra=()
 while (($# > 1)); do
 	case $1 in
@@ -47,6 +48,7 @@ while (($# > 1)); do
 	--out) out=$2 ;;
 	--log) log=$2 ;;
 	--timeout) timeout=$2 ;;
+	--counted) counted=1 && shift && continue ;;
 	--no-module) with_module='' && shift && continue ;;
 	*) usage ;;
 	esac
@@ -56,8 +58,11 @@ done
 script=$1
 [[ $accel != fastest ]] || accel=$(fastest_accelerator)
 
-# Nehalem is a model whose dies QEMU presents as separate L3s. QEMU 7.2 can corrupt the flags in
-# cmpxchg16b, so guests go without it.
+# An instruction of any CPU takes 4 ns, and idle time is skipped. The default firmware starts every
+# CPU, which would take minutes.
+[[ ! $counted || $accel == kvm ]] || extra=(-icount 'shift=2,sleep=off' -bios qboot.rom "${extra[@]}")
+
+# Nehalem is a model whose dies QEMU presents as separate L3s, given a CPUID level that has them.
 case $machine in
 llc4) shape=(-smp '16,sockets=1,dies=4,cores=2,threads=2') ;;
 llc2) shape=(-smp '8,sockets=1,dies=2,cores=2,threads=2') ;;
@@ -71,6 +76,7 @@ wide*) shape=(-smp "${machine#wide},sockets=1,dies=$((${machine#wide} / 8)),core
 esac
 
 kernel=$("$top/tests/vm/kernel.sh" "$kernel")
+emulator=$(emulator)
 work=$(mktemp -d)
 root=$work/root
 qemu=''
@@ -141,8 +147,8 @@ mkdir -p "$(dirname "$log")"
 cmdline="console=ttyS0 loglevel=5 skew_tick=1 pti=off tsc=reliable no_timer_check cryptomgr.notests
 	panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1 sysctl.kernel.hung_task_panic=1
 	sysctl.kernel.panic_on_rcu_stall=1$append"
-timeout --foreground "$timeout" qemu-system-x86_64 -nodefaults -no-reboot -display none \
-	-accel "$accel" -cpu Nehalem,-cx16 -m 2G "${shape[@]}" \
+timeout --foreground "$timeout" "$emulator" -nodefaults -no-reboot -display none \
+	-accel "$accel" -cpu Nehalem,level=0x20 -m 2G "${shape[@]}" \
 	-kernel "$kernel/vmlinuz" -initrd "$work/initramfs" -append "${cmdline//$'\n\t'/ }" \
 	-serial "file:$log" -serial stdio "${extra[@]}" </dev/null &
 qemu=$!
@@ -157,7 +163,7 @@ fail() {
 
 ((status != 124)) || fail "the guest did not finish within $timeout s"
 ((status == 0)) || fail "QEMU failed with status $status"
-! grep -aE 'WARNING: (CPU|possible|susp|incons)|BUG:|Oops|Kernel panic|detected stall' "$log" >&2 ||
+! grep -aE 'WARNING: (CPU|possible|susp|incons|.* CPU#)|BUG:|Oops|Kernel panic|detected stall' "$log" >&2 ||
 	fail "the guest's kernel complained"
 if [[ $out ]]; then
 	mkdir -p "$out"

@@ -91,7 +91,10 @@ static int64_t account(struct worker *worker)
 	return spent;
 }
 
-/* Under single-threaded emulation, "pause" lets the next CPU run, so that all advance together. */
+/*
+ * Under single-threaded emulation, "pause" lets the next CPU run, so that all advance together. Where
+ * the clock counts instructions, "nop" passes time at no cost to the host.
+ */
 static void spin_for(struct worker *worker, int64_t ns)
 {
 	int64_t end = now(CLOCK_MONOTONIC) + ns;
@@ -99,7 +102,7 @@ static void spin_for(struct worker *worker, int64_t ns)
 	do {
 		if (worker->memory)
 			worker->memory[worker->next_page++ * PAGE % options.bytes]++;
-		__builtin_ia32_pause();
+		asm volatile(".rept 1000; nop; .endr; pause");
 	} while (now(CLOCK_MONOTONIC) < end);
 }
 
