@@ -6,13 +6,13 @@ BUILD := build
 
 CFLAGS ?= -O2 -g
 PKG_CONFIG ?= pkg-config
-LIBRARIES := libmnl hwloc json-c inih libsystemd ncursesw libmicrohttpd zlib
+LIBRARIES := libmnl hwloc json-c inih libsystemd ncursesw libmicrohttpd libzstd zlib
 
 AT_CPPFLAGS = -D_GNU_SOURCE -DAT_VERSION='"$(VERSION)"' -Iinclude -Iuserspace \
 	$(patsubst -I%,-isystem %,$(shell $(PKG_CONFIG) --cflags-only-I $(LIBRARIES)))
 AT_CFLAGS = -std=gnu11 -Wall -Wextra -Wshadow -Wformat=2 -Wstrict-prototypes -Wmissing-prototypes \
 	-Wwrite-strings -Wvla
-AT_LDLIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lpfm -lm
+AT_LDLIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(LIBRARIES)) -lpfm -lm -pthread
 COMPILE = $(CC) $(AT_CPPFLAGS) $(CPPFLAGS) $(AT_CFLAGS) $(CFLAGS) -MMD -MP
 
 sources_in = $(sort $(shell find $(1) -name '*.c' 2>/dev/null))
@@ -35,12 +35,12 @@ $(BUILD)/obj/%.o: %.c dkms.conf
 	@mkdir -p $(@D)
 	$(COMPILE) -c -o $@ $<
 
-$(LIB): $(call objects,$(LIB_SOURCES))
+$(LIB): $(call objects,$(LIB_SOURCES) $(filter-out %/main.c,$(AGENT_SOURCES)))
 	$(RM) $@
 	$(AR) qcs $@ $^
 
 $(BUILD)/atctl: $(call objects,$(ATCTL_SOURCES)) $(LIB)
-$(BUILD)/affinity-tailord: $(call objects,$(AGENT_SOURCES)) $(LIB)
+$(BUILD)/affinity-tailord: $(call objects,userspace/agent/main.c) $(LIB)
 $(PROGRAMS):
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(AT_LDLIBS)
 
