@@ -4,6 +4,7 @@
 PREFIX ?= /usr/local
 BINDIR ?= $(PREFIX)/bin
 SBINDIR ?= $(PREFIX)/sbin
+LIBEXECDIR ?= $(PREFIX)/libexec/affinity-tailor
 MANDIR ?= $(PREFIX)/share/man
 DOCDIR ?= $(PREFIX)/share/doc/affinity-tailor
 COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
@@ -13,6 +14,15 @@ SRCDIR ?= /usr/src
 
 MAN_PAGES := $(patsubst docs/man/%.scd,%,$(wildcard docs/man/*.scd))
 MODULE_SOURCE := Kbuild dkms.conf module include/uapi
+
+# The services that load livepatches at boot: kpatch's, Canonical's, KernelCare's and Ksplice's.
+# SUSE's patches come with the initramfs or systemd-modules-load, both before sysinit.target.
+LIVEPATCH_UNITS ?= kpatch.service snap.canonical-livepatch.canonical-livepatchd.service \
+	kcare.service uptrack.service uptrack-late.service
+
+# $(call install_template,TEMPLATE,PATH)
+install_template = sed $(foreach name,BINDIR SBINDIR LIBEXECDIR LIVEPATCH_UNITS, \
+	-e 's|@$(name)@|$($(name))|') $(1) | install -Dm644 /dev/stdin "$(DESTDIR)$(strip $(2))"
 
 man_path = $(MANDIR)/man$(subst .,,$(suffix $(1)))/$(1)
 
@@ -32,8 +42,8 @@ install: all man ## copy the programs, manual, unit and DKMS source; honours DES
 		install -Dm644 $(BUILD)/man/$(page) "$(DESTDIR)$(call man_path,$(page))" &&) true
 	install -Dm644 packaging/atctl.bash "$(DESTDIR)$(COMPLETIONDIR)/atctl"
 	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/examples" packaging/affinity-tailor.conf
-	sed 's|@SBINDIR@|$(SBINDIR)|' packaging/affinity-tailor.service.in | \
-		install -Dm644 /dev/stdin "$(DESTDIR)$(UNITDIR)/affinity-tailor.service"
+	install -Dm755 packaging/load-module.sh "$(DESTDIR)$(LIBEXECDIR)/load-module"
+	$(call install_template,packaging/affinity-tailor.service.in,$(UNITDIR)/affinity-tailor.service)
 
 setup: ## install what is missing, build, install, and start steering this host
 	@packaging/setup.sh $(VERSION) "$(UNITDIR)" "$(BINDIR)" "$(DESTDIR)"
@@ -46,7 +56,8 @@ endif
 	$(RM) "$(DESTDIR)$(BINDIR)/atctl" "$(DESTDIR)$(SBINDIR)/affinity-tailord" \
 		"$(DESTDIR)$(COMPLETIONDIR)/atctl" "$(DESTDIR)$(UNITDIR)/affinity-tailor.service" \
 		"$(DESTDIR)$(DOCDIR)/examples/affinity-tailor.conf" \
+		"$(DESTDIR)$(LIBEXECDIR)/load-module" \
 		$(foreach page,$(MAN_PAGES),"$(DESTDIR)$(call man_path,$(page))")
-	for dir in "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)"; do \
+	for dir in "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(LIBEXECDIR)"; do \
 		[ ! -d "$$dir" ] || rmdir --ignore-fail-on-non-empty "$$dir"; \
 	done

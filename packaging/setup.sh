@@ -22,10 +22,18 @@ check_host() {
 		die "the packages are installed; upgrade those, or apt remove affinity-tailor-dkms"
 }
 
+# Debian drops a kernel's headers from the archive soon after the next upload.
+check_offered() {
+	tests/packages.sh --update
+	apt-get -qq -s install "$1" >/dev/null ||
+		die "apt cannot install $1; install a kernel that it offers headers for, and boot that"
+}
+
 install_prerequisites() {
 	headers=
 	[ -e "/lib/modules/$release/build/include" ] || headers=linux-headers-$release
 	if command -v apt-get >/dev/null; then
+		[ -z "$headers" ] || check_offered "$headers"
 		tests/packages.sh build dkms openssl ${headers:+"$headers"}
 	elif [ "$headers" ] || ! command -v dkms >/dev/null; then
 		die "install DKMS and the headers of $release first; see docs/install.md"

@@ -30,6 +30,7 @@ install_honours_the_prefix() {
 	local file
 	(umask 077 && staged install PREFIX=/opt/at)
 	for file in bin/atctl sbin/affinity-tailord lib/systemd/system/affinity-tailor.service \
+		libexec/affinity-tailor/load-module \
 		share/man/man8/{atctl,affinity-tailord}.8 share/man/man5/affinity-tailor.conf.5 \
 		share/bash-completion/completions/atctl \
 		share/doc/affinity-tailor/examples/affinity-tailor.conf; do
@@ -96,6 +97,17 @@ the_unit_verifies_and_is_hardened() {
 		sed -n 's/.*Overall exposure.*: \([0-9.]*\).*/\1/p')" '<=' 1.5
 }
 
+# A vendor's unit may follow the whole boot, and then ours must not be part of the boot.
+the_unit_follows_vendors_without_a_cycle() {
+	local units=$scratch/lib/systemd/system
+	staged install PREFIX="$scratch"
+	mv "$stage$scratch"/* "$scratch"
+	grep -q '^After=.*kpatch.service' "$units/affinity-tailor.service"
+	printf '[Unit]\nAfter=boot.target\n[Service]\nExecStart=/bin/true\n' >"$units/kpatch.service"
+	printf '[Unit]\nWants=kpatch.service affinity-tailor.service\n' >"$units/boot.target"
+	expect_text verify "$(systemd-analyze verify --man=no "$units/boot.target" 2>&1)" ''
+}
+
 there_is_one_version_number() {
 	local program
 	for program in build/atctl build/affinity-tailord; do
@@ -107,4 +119,5 @@ there_is_one_version_number() {
 
 run_cases install_honours_the_prefix the_module_source_is_whole uninstall_leaves_nothing \
 	staging_leaves_the_host_alone a_checkout_in_usr_src_survives the_manual_formats_cleanly \
-	the_unit_verifies_and_is_hardened there_is_one_version_number
+	the_unit_verifies_and_is_hardened the_unit_follows_vendors_without_a_cycle \
+	there_is_one_version_number

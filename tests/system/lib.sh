@@ -68,13 +68,24 @@ expect_steered() {
 	expect "$1, percent of looks inside its mask" "$(residency "$2")" '>=' 75
 }
 
+# The boot does not wait for the unit.
+it_steers() {
+	wait_for 180 systemctl is-active --quiet affinity-tailor
+	wait_for 120 state_is steering
+}
+
 a_service_is_steered() {
 	local pid
-	wait_for 120 state_is steering
+	it_steers
 	systemd-run --unit light /usr/bin/busybox sh /run/stage/light.sh
 	pid=$(unit_pid light)
 	expect_steered light.service "$pid"
 	systemctl stop light
+}
+
+expect_locked_down() {
+	expect_text lockdown "$(</sys/kernel/security/lockdown)" '*\[integrity\]*'
+	expect_text "the kernel's log" "$(dmesg)" '*Secure boot enabled*'
 }
 
 CHECKOUT=/home/newcomer/affinity-tailor

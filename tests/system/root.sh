@@ -1,102 +1,86 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Builds a Debian root file system from this machine's apt sources into the cache, and prints its
-# directory, which holds:
-#   root.img         systemd, Podman and a compiler; no kernel and no DKMS, which the guest installs
-#   repository/      the packages that the guest may install, also at /srv/repository inside it
-#   6.1/, 6.12/      each kernel's vmlinuz and release
-#   container.tar    a minimal Debian, to stand in for the registry's image
+# Usage: suite=bookworm|trixie root.sh KIND
+# Builds a Debian root file system into the cache, and prints its directory. The kinds:
+#   minimal     root.img with systemd, the old kernel, sudo, git and make, and no compiler;
+#               repository/, the packages that a guest may install, also at /srv/repository in it;
+#               old/ and new/, the vmlinuz and release of the suite's first and newest kernels
+#   full        root.img that also has the old kernel's headers, DKMS and Podman
+#   builder     root.tar, in which to build the packages
+#   container   root.tar, to stand in for the registry's image
 set -euo pipefail
+shopt -s inherit_errexit
 # shellcheck source=tests/vm/common.sh
 . "$(dirname "$0")/../vm/common.sh"
+# shellcheck source=tests/system/disk.sh
+. "$top/tests/system/disk.sh"
 PATH=$PATH:/usr/sbin:/sbin
 
-installed=(systemd-sysv udev dbus kmod sudo procps git jq podman crun catatonit gcc make libc6-dev
-	dpkg-dev openssl busybox-static tiny-initramfs)
 # The cloud flavour is a quarter of the size, and finds an NVMe root without an initramfs.
-declare -A images=([6.1]=linux-image-cloud-amd64 [6.12]=linux-image-6.12-cloud-amd64)
-read -ra build_packages -d '' < <("$top/tests/packages.sh" --list build) || true
-offered=(dkms mokutil "${images[@]}" "${images[@]/image/headers}" "${build_packages[@]}")
-
-sources() {
-	# shellcheck disable=SC2016
-	apt-get indextargets --format 'deb $(REPO_URI) $(RELEASE) $(COMPONENT)' \
-		'Origin: Debian' 'Created-By: Packages' | sort -u
+# Meta-packages and signed images follow an upload later, so take the newest that has both parts.
+# newest_kernel [SERIES]
+newest_kernel() {
+	offered "linux-headers-${1-}" | sed -n 's/^linux-headers-\([0-9].*-cloud-amd64\)$/\1/p' |
+		grep -Fxf <(offered "linux-image-${1-}" | sed 's/^linux-image-//') | tail -n 1
 }
 
-# bootstrap TAR [OPTION]...: in namespaces of its own, and with no service started.
+# bootstrap PACKAGES [OPTION]...: in namespaces of its own, and with no service started.
 bootstrap() {
-	sources | mmdebstrap --quiet --mode=unshare --variant=apt "${@:2}" bookworm "$1" -
+	echo "Building a root of $suite in $dir"
+	apt_sources | mmdebstrap --quiet --mode=unshare --variant=apt ${1:+--include="$1"} "${@:2}" \
+		"$suite" "$dir/root.tar" -
 }
 
-# shellcheck disable=SC2016
-bootstrap_guest() {
-	bootstrap "$dir/root.tar" --include="${installed[*]}" \
-		--customize-hook='mkdir -p "$1/srv/repository/partial"' \
-		--customize-hook='chroot "$1" apt-get -qq install --download-only \
-			--no-install-recommends -o Dir::Cache::Archives=/srv/repository '"${offered[*]}" \
-		--customize-hook='chroot "$1" sh -c "cd /srv/repository && dpkg-scanpackages . >Packages"' \
-		--customize-hook='chroot "$1" useradd --create-home --shell /bin/bash newcomer'
-	tar -C "$dir" --strip-components=2 --no-same-owner -xf "$dir/root.tar" ./srv/repository
-}
-
-configure() {
-	echo 'deb [trusted=yes] file:/srv/repository ./' >"$1/etc/apt/sources.list"
-	echo 'APT::Install-Recommends "false";' >"$1/etc/apt/apt.conf.d/no-recommends"
-	echo force-unsafe-io >"$1/etc/dpkg/dpkg.cfg.d/unsafe-io"
-	echo 'newcomer ALL=(ALL) NOPASSWD: ALL' >"$1/etc/sudoers.d/newcomer"
-	echo guest >"$1/etc/hostname"
-	echo '127.0.0.1 localhost guest' >"$1/etc/hosts"
-	: >"$1/etc/resolv.conf"
-	rm -f "$1"/etc/systemd/system/timers.target.wants/*
-	# The second disk is an archive of what one stage needs, and its run.sh is the stage.
-	cat >"$1/etc/systemd/system/stage.service" <<-EOF
-		[Unit]
-		After=multi-user.target
-		SuccessAction=poweroff
-		FailureAction=poweroff
-		[Service]
-		RuntimeDirectory=stage
-		WorkingDirectory=/run/stage
-		ExecStartPre=udevadm settle
-		ExecStart=sh -c 'tar -xf /dev/disk/by-id/nvme-*_stage && exec bash run.sh'
-	EOF
-	ln -s ../stage.service "$1/etc/systemd/system/multi-user.target.wants/"
-}
-
-# Runs under fakeroot, so that the files keep their owners whoever builds the image.
-make_disk() {
-	mkdir "$1/root"
-	tar -C "$1/root" --numeric-owner -xpf "$1/root.tar"
-	configure "$1/root"
-	truncate -s 9G "$1/root.img"
-	printf 'label: dos\nlabel-id: 0xaff17a11\nstart=1MiB\n' | sfdisk -q "$1/root.img"
-	mke2fs -q -F -t ext4 -E offset=$((1 << 20)) -d "$1/root" "$1/root.img" 8G
-	rm -rf "$1/root" "$1/root.tar"
-}
-
+# extract_kernel NAME RELEASE: Linux 7 has its image in a package of its own.
 extract_kernel() {
 	local package
-	package=$(dpkg-deb -f "$dir/repository/${images[$1]}"_*.deb Depends)
-	package=${package%% *}
-	mkdir "$dir/$1"
-	echo "${package#linux-image-}" >"$dir/$1/release"
-	dpkg-deb --fsys-tarfile "$dir/repository/$package"_*.deb |
-		tar -xO --wildcards './boot/vmlinuz-*' >"$dir/$1/vmlinuz"
+	package=$(depends "linux-image-$2" '^linux-binary-')
+	unpack "$dir/$1/files" "${package:-linux-image-$2}"
+	find "$dir/$1/files" -type f -name 'vmlinuz*' -size +1M -exec mv {} "$dir/$1/vmlinuz" \;
+	rm -r "$dir/$1/files"
+	echo "$2" >"$dir/$1/release"
 }
 
-build() {
-	echo "Building a Debian guest in $dir"
-	bootstrap_guest
-	# shellcheck disable=SC2016
-	fakeroot bash -ec "$(declare -f make_disk configure)"'; make_disk "$1"' - "$dir"
-	extract_kernel 6.1
-	extract_kernel 6.12
-	bootstrap "$dir/container.tar"
+# shellcheck disable=SC2016 # mmdebstrap gives its hooks the root as $1
+build_minimal() {
+	local base
+	# A backported kernel needs the backport of this.
+	base=linux-base=$(run_apt apt-cache madison linux-base | awk 'NR == 1 { print $3 }')
+	bootstrap "$minimal" \
+		--customize-hook='mkdir -p "$1/srv/repository/partial"' \
+		--customize-hook='chroot "$1" apt-get -qq install --download-only \
+			--no-install-recommends -o Dir::Cache::Archives=/srv/repository '"$offers $base"
+	tar -C "$dir" --strip-components=2 --no-same-owner -xf "$dir/root.tar" ./srv/repository
+	(cd "$dir/repository" && dpkg-scanpackages . >Packages)
+	make_disk "$dir" "$dir/repository"
+	extract_kernel old "$old"
+	extract_kernel new "$new"
 }
 
-recipe=$(cat "$0" && echo "${build_packages[*]}" && candidate "${images[6.1]}" &&
-	candidate "${images[6.12]}")
-dir=$cache/system/$(sha256sum <<<"$recipe" | cut -c-12)
-cached "$dir" build
+build_full() {
+	local from
+	from=$("$0" minimal)
+	bootstrap "$minimal linux-headers-$old dkms gcc openssl podman crun catatonit"
+	make_disk "$dir" "$from/repository"
+}
+
+build_builder() {
+	bootstrap "$("$top/tests/packages.sh" --list deb | xargs) lintian"
+}
+
+build_container() {
+	bootstrap ''
+}
+
+export suite
+old=$(newest_kernel "$(candidate linux-libc-dev | grep -oE '^[0-9]+\.[0-9]+\.')")
+new=$(newest_kernel)
+minimal="systemd-sysv udev dbus kmod sudo procps git make jq busybox-static tiny-initramfs"
+minimal+=" linux-image-$old"
+offers="dkms openssl mokutil linux-image-$new linux-headers-$new linux-headers-$old"
+offers+=" $("$top/tests/packages.sh" --list build | xargs)"
+
+recipe=$(cat "$0" "$top/tests/system/disk.sh" && echo "$minimal $offers")
+dir=$cache/system/$suite-$(sha256sum <<<"$recipe" | cut -c-12)/$1
+cached "$dir" "build_$1"
 echo "$dir"

@@ -1,14 +1,16 @@
 # SPDX-License-Identifier: GPL-2.0
-# Packaging: quick checks on the host, which are part of the unit layer, and a real Debian guest.
+# Packaging: quick checks on the host, which are part of the unit layer, and real Debian guests.
+
+RELEASES ?= debian13 debian12
 
 .PHONY: test-system run-system run-packaging
 
-test-system: ## install, upgrade and remove in a Debian guest (slow); resume with STAGES="pod"
-	@tests/packages.sh system
+test-system: ## install, upgrade and remove in Debian guests (slow); choose with RELEASES=, STAGES=
+	@tests/packages.sh system mtools
 	$(call run_layers,system)
 
 run-system:
-	@tests/system/run.sh $(VERSION) $(RESULTS) $(STAGES)
+	@$(foreach release,$(RELEASES),tests/system/run.sh $(release) $(VERSION) $(RESULTS) $(STAGES) &&) true
 
 ifneq ($(origin UNITS),command line)
 run-unit: run-packaging
@@ -16,7 +18,7 @@ endif
 
 run-packaging: $(PROGRAMS) man
 	@mkdir -p $(RESULTS)
-	@tests/system/host.sh $(VERSION) >$(RESULTS)/packaging.log 2>&1 || \
+	@{ tests/system/host.sh $(VERSION) && tests/system/loading.sh; } >$(RESULTS)/packaging.log 2>&1 || \
 		echo "not ok did not pass" >>$(RESULTS)/packaging.log
 	@sed -nE 's/^(ok|not ok) /\1 packaging: /p' $(RESULTS)/packaging.log >$(RESULTS)/packaging.tap
 	@! grep -q '^not ok' $(RESULTS)/packaging.tap || cat $(RESULTS)/packaging.log

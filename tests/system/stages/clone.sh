@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
-# A new user with sudo, a clone and docs/install.md.
-# parent: base
-# kernel: 6.1
+# A new user with sudo, git, make and docs/install.md, and no compiler or headers yet.
+# parent: minimal
+# kernel: old
 # needs: git
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
@@ -11,6 +11,7 @@ one_command_steers_the_host() {
 	# Under emulation, optimising the programs takes minutes.
 	echo CFLAGS=-O0 >>/etc/environment
 	echo 'Defaults env_file=/etc/environment' >/etc/sudoers.d/environment
+	useradd --create-home --shell /bin/bash newcomer
 	chown -R newcomer affinity-tailor.git
 	as_newcomer git clone file:///run/stage/affinity-tailor.git
 	refused '*run sudo make setup*' as_newcomer make -C $CHECKOUT setup

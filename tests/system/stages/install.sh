@@ -1,17 +1,17 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
 # From the packages to a steered host.
-# parent: base
-# kernel: 6.1
+# parent: full
+# kernel: old
 # needs: debs
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
 the_packages_install_and_start() {
+	apt-get update
 	apt-get install -y ./affinity-tailor-*.deb
 	expect_installed "$VERSION" "$(uname -r)"
-	systemctl is-active affinity-tailor
-	wait_for 120 state_is steering
+	it_steers
 }
 
 dkms_signs_the_module() {

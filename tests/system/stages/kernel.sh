@@ -1,16 +1,15 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
-# The second kernel, this time as Debian ships it.
+# The release's newest kernel: 6.12 on Debian 12, and a backport of Linux 7 on Debian 13.
 # parent: upgrade
-# kernel: 6.1
+# kernel: old
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
 dkms_rebuilds_for_a_new_kernel() {
-	dpkg --purge "linux-headers-$NEW_KERNEL" "linux-image-$NEW_KERNEL"
-	apt-get install -y linux-image-6.12-cloud-amd64 linux-headers-6.12-cloud-amd64
-	expect_installed "$VERSION.1" "$NEW_KERNEL"
-	expect_installed "$VERSION.1" "$(uname -r)"
+	apt-get install -y "linux-image-$NEW_KERNEL" "linux-headers-$NEW_KERNEL"
+	expect_installed "$VERSION" "$NEW_KERNEL"
+	expect_installed "$VERSION" "$(uname -r)"
 }
 
 run_cases dkms_rebuilds_for_a_new_kernel

@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
 # The DaemonSet's pod under Podman, beside pods in the cgroups that a kubelet would make.
-# parent: install
-# kernel: 6.1
+# parent: upgrade
+# kernel: old
 # needs: image
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
@@ -18,6 +18,7 @@ agent() {
 # Under the default policy it restarts an init container that succeeded, and may then fail to
 # remove it.
 the_pod_loads_the_module_and_starts() {
+	it_steers
 	systemctl stop affinity-tailor
 	atctl unload
 	podman load --quiet --input image.tar

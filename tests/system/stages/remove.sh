@@ -2,13 +2,12 @@
 # SPDX-License-Identifier: GPL-2.0
 # Boots the second kernel, and takes the packages off while the patch is live.
 # parent: kernel
-# kernel: 6.12
+# kernel: new
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
 the_new_kernel_boots_steered() {
 	expect_text kernel "$(uname -r)" "$NEW_KERNEL"
-	systemctl is-active affinity-tailor
 	a_service_is_steered
 }
 

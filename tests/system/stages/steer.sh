@@ -1,14 +1,13 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
 # The next boot: the unit comes up by itself, in its sandbox, and steers.
-# parent: install
-# kernel: 6.1
+# parent: upgrade
+# kernel: old
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
 it_starts_at_boot() {
-	systemctl is-active affinity-tailor
-	wait_for 120 state_is steering
+	it_steers
 	atctl doctor
 }
 
@@ -63,6 +62,27 @@ the_watchdog_replaces_a_hung_agent() {
 	expect_text journal "$(journalctl -b -u affinity-tailor)" '*Watchdog timeout*'
 }
 
+# As late as a vendor can be: a unit that follows the whole boot, and takes its time.
+it_loads_after_a_vendors_livepatches() {
+	cat >/run/systemd/system/kpatch.service <<-EOF
+		[Unit]
+		After=multi-user.target
+		[Service]
+		Type=oneshot
+		RemainAfterExit=yes
+		ExecStart=sh -c 'sleep 10; test ! -d $PATCH'
+		[Install]
+		WantedBy=multi-user.target
+	EOF
+	systemctl enable --runtime kpatch
+	expect_text "cycles" "$(systemd-analyze verify --man=no multi-user.target 2>&1 | grep cycle)" ''
+	systemctl stop affinity-tailor
+	atctl unload
+	systemctl start --no-block kpatch affinity-tailor
+	it_steers
+	systemctl is-active kpatch
+}
+
 a_blacklisted_module_is_not_loaded() {
 	atctl unload
 	echo 'blacklist affinity_tailor' >/etc/modprobe.d/off.conf
@@ -73,4 +93,5 @@ a_blacklisted_module_is_not_loaded() {
 require it_starts_at_boot
 run_cases the_agent_has_only_cap_sys_nice a_service_is_steered a_container_is_steered \
 	nothing_comes_home_when_disabled a_reload_reads_the_configuration \
-	the_watchdog_replaces_a_hung_agent a_blacklisted_module_is_not_loaded
+	the_watchdog_replaces_a_hung_agent it_loads_after_a_vendors_livepatches \
+	a_blacklisted_module_is_not_loaded

@@ -2,14 +2,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # The same user after a reboot: takes it off again, and tries DKMS by hand.
 # parent: clone
-# kernel: 6.1
+# kernel: old
 # needs: git
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
 it_starts_at_boot() {
-	systemctl is-active affinity-tailor
-	wait_for 120 state_is steering
+	it_steers
 }
 
 one_command_takes_it_off() {

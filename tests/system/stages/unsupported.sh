@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
-# A kernel that the module refuses: Debian's 6.12, with CONFIG_LIVEPATCH taken out of its headers.
-# parent: install
-# kernel: 6.1
+# A kernel that the module refuses: the release's newest, with CONFIG_LIVEPATCH taken out of its headers.
+# parent: upgrade
+# kernel: old
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
@@ -10,8 +10,12 @@ hook=/etc/kernel/postinst.d/dkms
 conf=/usr/src/affinity-tailor-$VERSION/dkms.conf
 
 the_kernel_installs_and_the_reason_is_shown() {
-	apt-get install -y pahole libdw1 linux-base
-	dpkg --unpack /srv/repository/linux-{image,headers,kbuild}-"${NEW_KERNEL%%-*}"*.deb
+	local parts
+	it_steers
+	parts=$(apt-get -s install "linux-image-$NEW_KERNEL" "linux-headers-$NEW_KERNEL" |
+		awk '$1 == "Inst" { print $2 }')
+	grep -vF "${NEW_KERNEL%%-*}" <<<"$parts" | xargs apt-get install -y
+	dpkg --unpack /srv/repository/linux-*-"${NEW_KERNEL%%-*}"*.deb
 	(cd "/usr/src/linux-headers-$NEW_KERNEL" && sed -i '/CONFIG_LIVEPATCH[= ]/d' \
 		.config include/config/auto.conf include/generated/autoconf.h)
 	dpkg --configure --pending 2>&1 | tee output
@@ -27,15 +31,28 @@ a_build_by_hand_fails_with_the_reason() {
 	grep 'affinity_tailor: .*CONFIG_LIVEPATCH' "/var/lib/dkms/affinity-tailor/$VERSION/build/make.log"
 }
 
-# The control: what DKMS does by itself, even with the directive that is meant for this.
+the_kernel_hook_tries_once() {
+	$hook "$NEW_KERNEL" >output 2>&1
+	expect "failed builds" "$(grep -c "skipping $NEW_KERNEL" output)" == 1
+}
+
+the_package_configures_beside_it() {
+	dpkg-reconfigure affinity-tailor-dkms 2>&1 | tee output
+	expect_text output "$(<output)" "*skipping $NEW_KERNEL*stays loaded*"
+	expect_installed "$VERSION" "$(uname -r)"
+}
+
+# The control: what DKMS does by itself. On Debian 12, even the directive meant for this fails.
 a_plain_dkms_conf_would_break_the_upgrade() {
 	cp "$conf" dkms.conf
 	trap 'cp dkms.conf "$conf"' EXIT
 	sed -i '/^AUTOINSTALL=/q' "$conf"
 	refused '*failed to install during autoinstall*' $hook "$NEW_KERNEL"
+	dpkg --compare-versions "$(dpkg-query -Wf '${Version}' dkms)" lt 3.1 || return 0
 	echo BUILD_EXCLUSIVE_CONFIG=CONFIG_LIVEPATCH >>"$conf"
 	refused '*BUILD_EXCLUSIVE*failed to install during autoinstall*' $hook "$NEW_KERNEL"
 }
 
 require the_kernel_installs_and_the_reason_is_shown
-run_cases a_build_by_hand_fails_with_the_reason a_plain_dkms_conf_would_break_the_upgrade
+run_cases a_build_by_hand_fails_with_the_reason the_kernel_hook_tries_once \
+	a_plain_dkms_conf_would_break_the_upgrade the_package_configures_beside_it
