@@ -5,8 +5,8 @@
  * the directory holds three files of words:
  *
  *	window	BEGAN-NS ENDED-NS
- *	tasks	TENANT PID, for each thread
- *	masks	TIME-NS TENANT CPU-LIST, for each change
+ *	tasks	WORKLOAD PID, for each thread
+ *	masks	TIME-NS WORKLOAD CPU-LIST, for each change; "none" is judged as the whole machine
  */
 #include <err.h>
 #include <inttypes.h>
@@ -19,19 +19,19 @@
 #include "lib/base/json.h"
 #include "lib/machine/mask.h"
 
-#define MAX_TENANTS 4096
+#define MAX_WORKLOADS 4096
 
-static char *names[MAX_TENANTS];
+static char *names[MAX_WORKLOADS];
 
-static size_t tenant_named(struct recording *recording, const char *name)
+static size_t workload_named(struct recording *recording, const char *name)
 {
-	for (size_t i = 0; i < recording->tenant_count; i++)
+	for (size_t i = 0; i < recording->workload_count; i++)
 		if (!strcmp(names[i], name))
 			return i;
-	if (recording->tenant_count == MAX_TENANTS)
-		errx(AT_EXIT_FAILED, "more than %d tenants", MAX_TENANTS);
-	names[recording->tenant_count] = at_must(strdup(name));
-	return recording->tenant_count++;
+	if (recording->workload_count == MAX_WORKLOADS)
+		errx(AT_EXIT_FAILED, "more than %d workloads", MAX_WORKLOADS);
+	names[recording->workload_count] = at_must(strdup(name));
+	return recording->workload_count++;
 }
 
 static bool read_window(FILE *file, struct recording *recording)
@@ -46,7 +46,7 @@ static bool read_member(FILE *file, struct recording *recording)
 
 	if (fscanf(file, "%255s %d", name, &member.pid) != 2)
 		return false;
-	member.tenant = tenant_named(recording, name);
+	member.workload = workload_named(recording, name);
 	recording->members = at_grow(recording->members, recording->member_count, sizeof(member));
 	recording->members[recording->member_count++] = member;
 	return true;
@@ -59,9 +59,11 @@ static bool read_change(FILE *file, struct recording *recording)
 
 	if (fscanf(file, "%" SCNd64 " %255s %4095s", &change.time, name, list) != 3)
 		return false;
-	change.tenant = tenant_named(recording, name);
+	change.workload = workload_named(recording, name);
 	change.cpus = at_mask_new();
-	if (hwloc_bitmap_list_sscanf(change.cpus, list))
+	if (!strcmp(list, "none"))
+		hwloc_bitmap_copy(change.cpus, recording->topo->cpus);
+	else if (hwloc_bitmap_list_sscanf(change.cpus, list))
 		errx(AT_EXIT_FAILED, "masks: '%s' is not a CPU list", list);
 	recording->changes = at_grow(recording->changes, recording->change_count, sizeof(change));
 	recording->changes[recording->change_count++] = change;
@@ -88,71 +90,71 @@ static void put(struct json_object *object, const char *key, double value)
 	json_object_object_add(object, key, at_json_number(value));
 }
 
-static struct json_object *figures_json(const struct tenant_figures *tenant, double llcs,
+static struct json_object *figures_json(const struct workload_figures *workload, double llcs,
 					double window_ns)
 {
 	struct json_object *json = json_object_new_object();
 
-	put(json, "cpus_obtained", tenant->cpu_ns / window_ns);
-	put(json, "residency", (double)tenant->inside_ns / tenant->cpu_ns);
-	put(json, "residency_ceiling", (double)tenant->room_ns / tenant->cpu_ns);
+	put(json, "cpus_obtained", workload->cpu_ns / window_ns);
+	put(json, "residency", (double)workload->inside_ns / workload->cpu_ns);
+	put(json, "residency_ceiling", (double)workload->room_ns / workload->cpu_ns);
 	put(json, "llcs_touched", llcs);
-	put(json, "llc_migrations_per_s", tenant->llc_migrations / window_ns * NS_PER_S);
-	put(json, "tenant_switches_per_s", tenant->core_takeovers / window_ns * NS_PER_S);
-	put(json, "idle_wait_ms_per_s", tenant->idle_wait_ns / window_ns * 1e3);
-	put(json, "stranded_wait_ms_per_s", tenant->stranded_wait_ns / window_ns * 1e3);
+	put(json, "llc_migrations_per_s", workload->llc_migrations / window_ns * NS_PER_S);
+	put(json, "workload_switches_per_s", workload->core_takeovers / window_ns * NS_PER_S);
+	put(json, "idle_wait_ms_per_s", workload->idle_wait_ns / window_ns * 1e3);
+	put(json, "stranded_wait_ms_per_s", workload->stranded_wait_ns / window_ns * 1e3);
 	return json;
 }
 
-static struct json_object *masks_json(const struct recording *recording, size_t tenant)
+static struct json_object *masks_json(const struct recording *recording, size_t workload)
 {
 	struct json_object *masks = json_object_new_array();
 
 	for (size_t i = 0; i < recording->change_count; i++) {
 		char *list = at_mask_format(recording->changes[i].cpus);
 
-		if (recording->changes[i].tenant == tenant)
+		if (recording->changes[i].workload == workload)
 			json_object_array_add(masks, at_json_text(list));
 		free(list);
 	}
 	return masks;
 }
 
-static void add_to(struct tenant_figures *sum, const struct tenant_figures *tenant)
+static void add_to(struct workload_figures *sum, const struct workload_figures *workload)
 {
-	sum->cpu_ns += tenant->cpu_ns;
-	sum->inside_ns += tenant->inside_ns;
-	sum->room_ns += tenant->room_ns;
-	sum->idle_wait_ns += tenant->idle_wait_ns;
-	sum->stranded_wait_ns += tenant->stranded_wait_ns;
-	sum->llc_migrations += tenant->llc_migrations;
-	sum->core_takeovers += tenant->core_takeovers;
+	sum->cpu_ns += workload->cpu_ns;
+	sum->inside_ns += workload->inside_ns;
+	sum->room_ns += workload->room_ns;
+	sum->idle_wait_ns += workload->idle_wait_ns;
+	sum->stranded_wait_ns += workload->stranded_wait_ns;
+	sum->llc_migrations += workload->llc_migrations;
+	sum->core_takeovers += workload->core_takeovers;
 }
 
 static struct json_object *run_json(const struct recording *recording,
 				    const struct figures *figures)
 {
 	const double window_ns = recording->ended - recording->began;
-	struct json_object *json, *tenants = json_object_new_object();
-	struct tenant_figures sum = {};
+	struct json_object *json, *workloads = json_object_new_object();
+	struct workload_figures sum = {};
 	double weighted_llcs = 0;
 
-	for (size_t i = 0; i < figures->tenant_count; i++) {
-		const struct tenant_figures *tenant = &figures->tenants[i];
-		const double llcs = llcs_touched(tenant, recording->topo->nr_llcs);
+	for (size_t i = 0; i < figures->workload_count; i++) {
+		const struct workload_figures *workload = &figures->workloads[i];
+		const double llcs = llcs_touched(workload, recording->topo->nr_llcs);
 
-		if (!tenant->cpu_ns)
-			errx(AT_EXIT_FAILED, "tenant %s never ran", names[i]);
-		json = figures_json(tenant, llcs, window_ns);
+		if (!workload->cpu_ns)
+			errx(AT_EXIT_FAILED, "workload %s never ran", names[i]);
+		json = figures_json(workload, llcs, window_ns);
 		json_object_object_add(json, "masks", masks_json(recording, i));
-		json_object_object_add(tenants, names[i], json);
-		add_to(&sum, tenant);
-		weighted_llcs += llcs * tenant->cpu_ns;
+		json_object_object_add(workloads, names[i], json);
+		add_to(&sum, workload);
+		weighted_llcs += llcs * workload->cpu_ns;
 	}
 	json = figures_json(&sum, weighted_llcs / sum.cpu_ns, window_ns);
 	if (figures->wakeup_p99_ns >= 0)
 		put(json, "wakeup_p99_us", figures->wakeup_p99_ns / 1e3);
-	json_object_object_add(json, "tenants", tenants);
+	json_object_object_add(json, "workloads", workloads);
 	return json;
 }
 

@@ -10,8 +10,8 @@
 
 #define PID_LIMIT (4 * 1024 * 1024)
 
-struct tenant {
-	struct tenant_figures *figures;
+struct workload {
+	struct workload_figures *figures;
 	hwloc_const_bitmap_t mask; /* NULL until it has one */
 	int mask_size;
 	int running;
@@ -20,7 +20,7 @@ struct tenant {
 
 struct task {
 	TAILQ_ENTRY(task) queue;
-	struct tenant *tenant; /* NULL for the rest of the system */
+	struct workload *workload; /* NULL for the rest of the system */
 	struct cpu *queued_on, *last_ran_on;
 	int64_t woke; /* 0 unless it has yet to run since a wakeup */
 };
@@ -40,8 +40,8 @@ struct machine {
 	int64_t now;
 	struct task *tasks; /* by PID */
 	struct cpu *cpus; /* by number */
-	struct tenant *tenants;
-	const struct tenant **core_users;
+	struct workload *workloads;
+	const struct workload **core_users;
 	hwloc_bitmap_t idle; /* nothing running and nothing queued */
 	int64_t *latencies;
 	size_t latency_count;
@@ -64,16 +64,16 @@ static struct task *task_of(const struct machine *m, pid_t pid)
 
 static void charge(const struct machine *m, struct cpu *cpu)
 {
-	const struct tenant *tenant = cpu->running ? cpu->running->tenant : NULL;
+	const struct workload *workload = cpu->running ? cpu->running->workload : NULL;
 	const int64_t ns = window_overlap(m, cpu->charged_until, m->now);
 
 	cpu->charged_until = m->now;
-	if (!tenant)
+	if (!workload)
 		return;
-	tenant->figures->cpu_ns += ns;
-	tenant->figures->llc_ns[cpu->llc] += ns;
-	if (tenant->mask && hwloc_bitmap_isset(tenant->mask, cpu->number))
-		tenant->figures->inside_ns += ns;
+	workload->figures->cpu_ns += ns;
+	workload->figures->llc_ns[cpu->llc] += ns;
+	if (workload->mask && hwloc_bitmap_isset(workload->mask, cpu->number))
+		workload->figures->inside_ns += ns;
 }
 
 static void charge_all(const struct machine *m)
@@ -87,28 +87,28 @@ static void advance(struct machine *m, int64_t to)
 	const int64_t ns = window_overlap(m, m->now, to);
 
 	m->now = to;
-	for (size_t i = 0; ns && i < m->recording->tenant_count; i++) {
-		const struct tenant *tenant = &m->tenants[i];
+	for (size_t i = 0; ns && i < m->recording->workload_count; i++) {
+		const struct workload *workload = &m->workloads[i];
 
-		tenant->figures->room_ns += MIN(tenant->running, tenant->mask_size) * ns;
-		if (!tenant->held_up || hwloc_bitmap_iszero(m->idle))
+		workload->figures->room_ns += MIN(workload->running, workload->mask_size) * ns;
+		if (!workload->held_up || hwloc_bitmap_iszero(m->idle))
 			continue;
-		tenant->figures->stranded_wait_ns += tenant->held_up * ns;
-		if (!m->recording->confined || !tenant->mask ||
-		    hwloc_bitmap_intersects(tenant->mask, m->idle))
-			tenant->figures->idle_wait_ns += tenant->held_up * ns;
+		workload->figures->stranded_wait_ns += workload->held_up * ns;
+		if (!m->recording->confined || !workload->mask ||
+		    hwloc_bitmap_intersects(workload->mask, m->idle))
+			workload->figures->idle_wait_ns += workload->held_up * ns;
 	}
 }
 
 /* The first task queued on a CPU that runs nothing is on its way, and is not held up. */
 static void count_tasks(const struct cpu *cpu, int sign)
 {
-	if (cpu->running && cpu->running->tenant)
-		cpu->running->tenant->running += sign;
+	if (cpu->running && cpu->running->workload)
+		cpu->running->workload->running += sign;
 	for (const struct task *task = TAILQ_FIRST(&cpu->queue); task;
 	     task = TAILQ_NEXT(task, queue))
-		if (task->tenant && (cpu->running || task != TAILQ_FIRST(&cpu->queue)))
-			task->tenant->held_up += sign;
+		if (task->workload && (cpu->running || task != TAILQ_FIRST(&cpu->queue)))
+			task->workload->held_up += sign;
 }
 
 /* Every change to what a CPU runs or has queued goes between these two. */
@@ -148,10 +148,10 @@ static void dequeue(struct machine *m, struct task *task)
 
 static void count_start(struct machine *m, const struct task *task, const struct cpu *cpu)
 {
-	const struct tenant *last_user = m->core_users[cpu->core];
-	struct tenant_figures *figures = task->tenant->figures;
+	const struct workload *last_user = m->core_users[cpu->core];
+	struct workload_figures *figures = task->workload->figures;
 
-	figures->core_takeovers += last_user && last_user != task->tenant;
+	figures->core_takeovers += last_user && last_user != task->workload;
 	figures->llc_migrations += task->last_ran_on && task->last_ran_on->llc != cpu->llc;
 	if (task->woke)
 		m->latencies[m->latency_count++] = m->now - task->woke;
@@ -165,10 +165,10 @@ static void run(struct machine *m, struct cpu *cpu, struct task *task)
 	if (!task)
 		return;
 	dequeue(m, task);
-	if (task->tenant) {
+	if (task->workload) {
 		if (in_window(m))
 			count_start(m, task, cpu);
-		m->core_users[cpu->core] = task->tenant;
+		m->core_users[cpu->core] = task->workload;
 	}
 	task->last_ran_on = cpu;
 	task->woke = 0;
@@ -230,23 +230,23 @@ static void init_cpus(struct machine *m, const struct at_topology *topo)
 	}
 }
 
-static void init_tenants(struct machine *m, struct figures *figures)
+static void init_workloads(struct machine *m, struct figures *figures)
 {
 	const struct recording *recording = m->recording;
 
-	figures->tenant_count = recording->tenant_count;
-	figures->tenants = at_calloc(recording->tenant_count, sizeof(*figures->tenants));
-	m->tenants = at_calloc(recording->tenant_count, sizeof(*m->tenants));
-	for (size_t i = 0; i < recording->tenant_count; i++) {
-		figures->tenants[i].llc_ns = at_calloc(recording->topo->nr_llcs, sizeof(int64_t));
-		m->tenants[i].figures = &figures->tenants[i];
+	figures->workload_count = recording->workload_count;
+	figures->workloads = at_calloc(recording->workload_count, sizeof(*figures->workloads));
+	m->workloads = at_calloc(recording->workload_count, sizeof(*m->workloads));
+	for (size_t i = 0; i < recording->workload_count; i++) {
+		figures->workloads[i].llc_ns = at_calloc(recording->topo->nr_llcs, sizeof(int64_t));
+		m->workloads[i].figures = &figures->workloads[i];
 	}
 	m->tasks = at_calloc(PID_LIMIT, sizeof(*m->tasks));
 	for (size_t i = 0; i < recording->member_count; i++) {
 		struct task *task = task_of(m, recording->members[i].pid);
 
 		if (task)
-			task->tenant = &m->tenants[recording->members[i].tenant];
+			task->workload = &m->workloads[recording->members[i].workload];
 	}
 }
 
@@ -260,8 +260,8 @@ static size_t advance_with_masks(struct machine *m, size_t next, int64_t time)
 			break;
 		advance(m, change->time);
 		charge_all(m);
-		m->tenants[change->tenant].mask = change->cpus;
-		m->tenants[change->tenant].mask_size = hwloc_bitmap_weight(change->cpus);
+		m->workloads[change->workload].mask = change->cpus;
+		m->workloads[change->workload].mask_size = hwloc_bitmap_weight(change->cpus);
 	}
 	advance(m, time);
 	return next;
@@ -274,7 +274,7 @@ void analyse(const struct recording *recording, struct figures *figures)
 
 	m.latencies = at_calloc(recording->event_count, sizeof(*m.latencies));
 	init_cpus(&m, recording->topo);
-	init_tenants(&m, figures);
+	init_workloads(&m, figures);
 	find_first_runners(&m);
 
 	for (size_t i = 0; i < recording->event_count; i++) {
@@ -289,22 +289,22 @@ void analyse(const struct recording *recording, struct figures *figures)
 	free(m.core_users);
 	free(m.cpus);
 	free(m.tasks);
-	free(m.tenants);
+	free(m.workloads);
 	free(m.latencies);
 }
 
 void figures_free(struct figures *figures)
 {
-	for (size_t i = 0; i < figures->tenant_count; i++)
-		free(figures->tenants[i].llc_ns);
-	free(figures->tenants);
+	for (size_t i = 0; i < figures->workload_count; i++)
+		free(figures->workloads[i].llc_ns);
+	free(figures->workloads);
 }
 
-unsigned int llcs_touched(const struct tenant_figures *tenant, unsigned int llc_count)
+unsigned int llcs_touched(const struct workload_figures *workload, unsigned int llc_count)
 {
 	unsigned int count = 0;
 
 	for (unsigned int llc = 0; llc < llc_count; llc++)
-		count += tenant->llc_ns[llc] && tenant->llc_ns[llc] * 20 >= tenant->cpu_ns;
+		count += workload->llc_ns[llc] && workload->llc_ns[llc] * 20 >= workload->cpu_ns;
 	return count;
 }

@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
-# The comparison with the stock scheduler and hard cpusets; see docs/benchmark.md.
+# The comparison with the stock scheduler, Cache Aware Scheduling and hard cpusets.
 
-BENCH_PACKAGES := libtraceevent-dev hwloc-nox iproute2 jq libpcre2-8-0 redis-tools rt-tests \
+BENCH_PACKAGES := libtraceevent-dev hwloc-nox iproute2 jq patchelf redis-tools rt-tests \
 	sysbench wrk
-BENCH_TOOLS := $(addprefix $(BUILD)/bench/bin/,analyse probe record tenant)
-BENCH_SERVERS := $(addprefix $(BUILD)/bench/bin/,nginx redis-server)
+BENCH_TOOLS := $(addprefix $(BUILD)/bench/bin/,analyse probe record synthetic)
+BENCH_SERVERS := $(addprefix $(BUILD)/bench/bin/,nginx redis-server webdis)
 
 .PHONY: bench bench-metal test-bench-metal
 
@@ -14,9 +14,9 @@ $(BENCH_TOOLS): $(BUILD)/bench/bin/%: $(BUILD)/obj/tests/bench/%.o $(LIB)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $(filter %.o,$^) $(LIB) $(AT_LDLIBS) $(BENCH_LDLIBS)
 
-$(BUILD)/bench/bin/nginx:
+$(BUILD)/bench/bin/nginx $(BUILD)/bench/bin/webdis:
 	@mkdir -p $(@D)
-	nginx=$$(tests/bench/nginx.sh) && cp "$$nginx" $@
+	program=$$(tests/bench/unpacked.sh $(@F)) && ln -sf "$$program" $@
 
 # Its package holds only such a link, and would start a service.
 $(BUILD)/bench/bin/redis-server:
@@ -44,5 +44,5 @@ bench-metal: ## the same on THIS machine's kernel, as root, with throughput and 
 test-bench-metal: ## try bench-metal inside a guest; not part of `make test`
 	@tests/packages.sh build vm $(BENCH_PACKAGES)
 	@$(SUBMAKE) $(PROGRAMS) $(BENCH_TOOLS) $(BENCH_SERVERS)
-	@tests/guest/run.sh 6.12 tests/bench/test_metal.sh $(BUILD)/bench/test-metal/metal.tap
+	@tests/guest/run.sh debian13-newest tests/bench/test_metal.sh $(BUILD)/bench/test-metal/metal.tap
 	@tests/tally.sh $(BUILD)/bench/test-metal

@@ -19,7 +19,7 @@ struct cache {
 	struct level l2, l3;
 	uint8_t die_of[CACHE_MAX_CORES];
 	/* For each line, the cores that have used it since its last store: whom a store must visit. */
-	uint16_t *users;
+	uint64_t *users;
 	struct cache_counts counts;
 };
 
@@ -71,16 +71,16 @@ static void level_drop(struct level *level, unsigned int which, uint32_t line)
 
 static void invalidate_others(struct cache *cache, unsigned int writer, uint32_t line)
 {
-	unsigned int others = cache->users[line] & ~(1U << writer);
+	uint64_t others = cache->users[line] & ~(1ULL << writer);
 
 	for (; others; others &= others - 1) {
-		const unsigned int core = __builtin_ctz(others);
+		const unsigned int core = __builtin_ctzll(others);
 
 		level_drop(&cache->l2, core, line);
 		if (cache->die_of[core] != cache->die_of[writer])
 			level_drop(&cache->l3, cache->die_of[core], line);
 	}
-	cache->users[line] = 1U << writer;
+	cache->users[line] = 1ULL << writer;
 }
 
 void cache_access(struct cache *cache, unsigned int core, uint64_t address, bool store)
@@ -93,7 +93,7 @@ void cache_access(struct cache *cache, unsigned int core, uint64_t address, bool
 		invalidate_others(cache, core, line);
 	if (level_touch(&cache->l2, core, line))
 		return;
-	cache->users[line] |= 1U << core;
+	cache->users[line] |= 1ULL << core;
 	cache->counts.llc_references++;
 	if (!level_touch(&cache->l3, cache->die_of[core], line))
 		cache->counts.llc_misses++;

@@ -12,7 +12,7 @@
 #include <stdint.h>
 
 #define CACHE_LINE 64
-#define CACHE_MAX_CORES 16
+#define CACHE_MAX_CORES 64
 #define CACHE_L2_WAYS 8
 #define CACHE_L3_WAYS 16
 

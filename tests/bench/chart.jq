@@ -3,7 +3,8 @@
 include "figures";
 
 # Colours that stay apart in the common kinds of colour blindness.
-def colour: {stock: "#8c8c8c", cpuset: "#e69f00", chiplet: "#56b4e9", core: "#cc79a7", unified: "#005a9c"}[.];
+def colour: {stock: "#8c8c8c", cas: "#009e73", "cas-eager": "#d55e00",
+	cpuset: "#e69f00", chiplet: "#56b4e9", core: "#cc79a7", unified: "#005a9c"}[.];
 
 def left: 96;
 def top: 116;
@@ -28,7 +29,7 @@ def bar($figure; $arm; $x; $y; $full):
 
 # The rows differ too much to share a scale, so each is drawn to its own longest bar.
 def band($figure; $arms; $x; $y):
-	(if $figure.key == "residency" then 1 else [.arms[][$figure.key].max, 1e-9] | max end) as $full
+	([.arms[][$figure.key].max, 1e-9] | max) as $full
 	| range($arms | length) as $i
 	| .arms[$arms[$i]][$figure.key] | bar($figure; $arms[$i]; $x; $y + 11 + $i * bar_pitch; $full);
 
@@ -38,8 +39,8 @@ def legend($arms):
 	($arms[$i] | text($x + 17; 57; ""));
 
 def caption:
-	"Linux \(.machine.kernel), \(.machine.cpus) CPUs, " +
-	(if .machine.mode == "emulated" then "emulated" else "the machine's own" end) +
+	"Linux \(.machine.kernel), " +
+	(if .machine.mode == "emulated" then "emulated" else "\(.machine.cpus) CPUs" end) +
 	". Mean of \(.repeats); black lines give the range. Each group of bars has its own scale.";
 
 arms as $arms
@@ -49,7 +50,7 @@ arms as $arms
 | (top + (.rows | length) * $band_height + 8) as $height
 | "<svg xmlns='http://www.w3.org/2000/svg' width='\($width)' height='\($height)' viewBox='0 0 \($width) \($height)' font-family='sans-serif' font-size='12' fill='#222'>",
 "<rect width='100%' height='100%' fill='#fff'/>",
-("Affinity Tailor against the stock scheduler and hard cpusets" | text(8; 19; "font-size='15' font-weight='bold'")),
+("Affinity Tailor against the stock scheduler, Cache Aware Scheduling (cas) and hard cpusets" | text(8; 19; "font-size='15' font-weight='bold'")),
 (caption | text(8; 36; "fill='#555'")),
 legend($arms),
 (range($figures | length) as $column | $figures[$column].title | wrapped(24)

@@ -4,8 +4,8 @@
 # They set $here to this directory and $out to the results', and put `analyse` on the PATH.
 # shellcheck disable=SC2154
 
-ALL_ROWS="mix-30 mix-60 mix-90 burst overcommit stream programs messages hackbench"
-ALL_ARMS="unified chiplet core stock cpuset"
+ALL_ROWS="mix-30 mix-60 mix-90 burst overcommit stream programs split chain messages hackbench surf"
+ALL_ARMS="unified chiplet core stock cpuset cas cas-eager"
 ROWS=${ROWS:-$ALL_ROWS} ARMS=${ARMS:-$ALL_ARMS} REPEATS=${REPEATS:-3}
 
 refuse() {
@@ -49,7 +49,7 @@ scores() {
 	for file in "$1"/score.*; do
 		[ -e "$file" ] || continue
 		read -r operations p99 <"$file" || refuse "$file is empty: the program failed"
-		echo "{\"tenant\": \"${file##*.}\", \"operations_per_s\": $operations, \"p99_us\": $p99}"
+		echo "{\"workload\": \"${file##*.}\", \"operations_per_s\": $operations, \"p99_us\": $p99}"
 	done
 }
 

@@ -10,9 +10,9 @@ echo 'nogroup:x:65534:' >/etc/group
 
 lstopo-no-graphics --no-io --of xml /out/topology.xml
 uname -r >/out/kernel
-probe "$l2_kib" "$l3_kib" >/out/expected.json
+probe "$l2_kib" "$l3_kib" "$threads" "$cores" >/out/expected.json
 
 # shellcheck disable=SC2046
-ARMS=$(echo "$arms" | tr , ' ') LOAD_MODULE='insmod /affinity_tailor.ko' CACHE_KIB=$l3_kib \
-	TUNABLES=$(echo "$tunables" | tr , ' ') TRACE_KIB=1024 SCORE_SECONDS='' \
-	unshare -n sh /tests/bench/measure.sh /out "$repeat" $(echo "$rows" | tr , ' ')
+ARMS=$(echo "$arms" | tr , ' ') LOAD_MODULE='insmod /affinity_tailor.ko' \
+	CACHE_KIB=$((l3_kib * 4 / (threads * cores))) TUNABLES=$(echo "$tunables" | tr , ' ') \
+	TRACE_KIB=1024 SCORE_SECONDS='' unshare -n sh /tests/bench/measure.sh /out "$repeat" $(echo "$rows" | tr , ' ')

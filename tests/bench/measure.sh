@@ -21,15 +21,15 @@ here=$(dirname "$(realpath "$0")")
 # shellcheck source=tests/bench/programs.sh
 . "$here/programs.sh"
 
-TENANTS=$CG/at-bench
+WORKLOADS=$CG/at-bench
 TRACE=/sys/kernel/tracing/instances/at-bench
 EVENTS="sched_switch sched_wakeup sched_migrate_task"
-WARM_UP_MS=1300
+CAS=/sys/kernel/debug/sched/llc_balancing
 
 out=$(realpath "$1") repeat=$2
 shift 2
 cpus=$(nproc) copies=$(((cpus + 15) / 16)) cache_kib=$CACHE_KIB
-agent='' scratch=''
+agent='' scratch='' cas_as_found=''
 
 # Enabling events patches the kernel's text, so do it once, while the machine is idle.
 set_up() {
@@ -37,9 +37,10 @@ set_up() {
 	scratch=$(mktemp -d)
 	chmod 755 "$scratch"
 	ip link set lo up
+	[ ! -d $CAS ] || cas_as_found="$(cat $CAS/enabled) $(cat $CAS/aggr_tolerance)"
 	echo +cpu +cpuset >$CG/cgroup.subtree_control
-	mkdir $TENANTS $TRACE
-	echo +cpu +cpuset >$TENANTS/cgroup.subtree_control
+	mkdir $WORKLOADS $TRACE
+	echo +cpu +cpuset >$WORKLOADS/cgroup.subtree_control
 	echo 0 >$TRACE/tracing_on
 	echo mono >$TRACE/trace_clock
 	echo "$TRACE_KIB" >$TRACE/buffer_size_kb
@@ -52,10 +53,28 @@ tear_down() {
 	set +e
 	trap '' HUP INT TERM
 	stop_agent
-	[ ! -d $TENANTS ] || { kill_tenants && rmdir $TENANTS/*/ $TENANTS; } 2>/dev/null
-	rmdir $TENANTS $TRACE 2>/dev/null
+	[ ! -d $WORKLOADS ] || { kill_workloads && rmdir $WORKLOADS/*/ $WORKLOADS; } 2>/dev/null
+	rmdir $WORKLOADS $TRACE 2>/dev/null
 	[ ! -d $SYSFS ] || unload_module
+	# shellcheck disable=SC2086
+	set_cas $cas_as_found
 	rm -rf "$scratch"
+}
+
+# set_cas ENABLED TOLERANCE: Linux 7's Cache Aware Scheduling, if this kernel has it.
+set_cas() {
+	[ -d $CAS ] && [ $# = 2 ] || return 0
+	echo "$1" >$CAS/enabled
+	echo "$2" >$CAS/aggr_tolerance
+}
+
+# Beneath the module it stays at its defaults, as it would on a user's machine.
+set_kernel_for_arm() {
+	case $arm in
+	stock | cpuset) set_cas 0 1 ;;
+	cas-eager) set_cas 1 100 ;;
+	*) set_cas 1 1 ;;
+	esac
 }
 
 start_agent() {
@@ -81,78 +100,79 @@ stop_agent() {
 	agent=''
 }
 
-kill_tenants() {
-	echo 1 >$TENANTS/cgroup.kill
-	wait_for 60 grep -qx 'populated 0' $TENANTS/cgroup.events
-	echo 0 >$TENANTS/cgroup.freeze
+kill_workloads() {
+	echo 1 >$WORKLOADS/cgroup.kill
+	wait_for 60 grep -qx 'populated 0' $WORKLOADS/cgroup.events
+	echo 0 >$WORKLOADS/cgroup.freeze
 }
 
 listening() {
 	grep -q "0100007F:$(printf %04X "$1") 00000000:0000 0A" /proc/self/net/tcp
 }
 
-# launch TENANT PROGRAM ARGUMENT...: the same line gets the same seed in every arm of a repeat.
+# launch WORKLOAD PROGRAM ARGUMENT...: the same line gets the same seed in every arm of a repeat.
 launch() {
-	local seed=$((repeat * 1000 + line)) tenant="$1"
+	local seed=$((repeat * 1000 + line)) workload="$1"
 	shift
 	mkdir -p "$scratch/$line"
 	(
 		cd "$scratch/$line"
-		echo 0 >"$TENANTS/$tenant/cgroup.procs"
+		echo 0 >"$WORKLOADS/$workload/cgroup.procs"
 		"$@"
-	) >"score.$line.$tenant" </dev/null &
+	) >"score.$line.$workload" </dev/null &
 }
 
 # start_programs SECONDS: servers run at once; the rest wait, frozen, to start together.
 start_programs() {
-	local seconds="$1" line=0 tenant program first rest
+	local seconds="$1" line=0 workload program first rest
 	clients=''
-	while read -r tenant program first rest; do
+	while read -r workload program first rest; do
 		line=$((line + 1))
 		[ "${program%_server}" != "$program" ] || continue
 		# shellcheck disable=SC2086
-		launch "$tenant" "$program" "$first" $rest
+		launch "$workload" "$program" "$first" $rest
 		wait_for 60 listening "$first"
-		rm "score.$line.$tenant"
+		rm "score.$line.$workload"
 	done <lines
-	echo 1 >$TENANTS/cgroup.freeze
+	echo 1 >$WORKLOADS/cgroup.freeze
 	line=0
-	while read -r tenant program rest; do
+	while read -r workload program rest; do
 		line=$((line + 1))
 		[ "${program%_server}" = "$program" ] || continue
 		# shellcheck disable=SC2086
-		launch "$tenant" "$program" $rest
+		launch "$workload" "$program" $rest
 		clients="$clients $!"
 	done <lines
 }
 
 # The arms without the module are judged by, or held to, the last masks that "unified" had.
 borrow_masks() {
-	awk '{ last[$2] = $3 } END { for (tenant in last) print 0, tenant, last[tenant] }' \
+	awk '{ last[$2] = $3 } END { for (workload in last) print 0, workload, last[workload] }' \
 		"$out/$row.unified.$repeat/masks" >masks
 }
 
 confine() {
-	local tenant list _
-	while read -r _ tenant list; do
-		echo "$list" >"$TENANTS/$tenant/cpuset.cpus"
+	local workload list _
+	while read -r _ workload list; do
+		[ "$list" = none ] || echo "$list" >"$WORKLOADS/$workload/cpuset.cpus"
 	done <masks
 }
 
 # The module's notifications reach only the network namespace that our caller is in.
 trace_window() {
-	local tenant event
+	local workload event
 	# shellcheck disable=SC2086
-	nsenter -t $PPID -n record $TRACE $TENANTS $WARM_UP_MS "$(row_window_ms "$row")" $tenants
-	for tenant in $tenants; do
-		sed "s/^/$tenant /" "$TENANTS/$tenant/cgroup.threads"
+	nsenter -t $PPID -n record $TRACE $WORKLOADS "$(row_warm_up_ms "$row")" \
+		"$(row_window_ms "$row")" $workloads
+	for workload in $workloads; do
+		sed "s/^/$workload /" "$WORKLOADS/$workload/cgroup.threads"
 	done >tasks
 	for event in $EVENTS; do
 		cat "$TRACE/events/sched/$event/format" >"$event.format"
 	done
 	# shellcheck disable=SC2086
 	kill -0 $clients || fail "a program of $row ended early"
-	kill_tenants
+	kill_workloads
 	rm score.*
 }
 
@@ -160,11 +180,11 @@ trace_window() {
 score() {
 	local client
 	start_programs "$SCORE_SECONDS"
-	echo 0 >$TENANTS/cgroup.freeze
+	echo 0 >$WORKLOADS/cgroup.freeze
 	for client in $clients; do
 		wait "$client"
 	done
-	kill_tenants
+	kill_workloads
 }
 
 insert_module() {
@@ -177,17 +197,19 @@ insert_module() {
 }
 
 run_arm() {
-	local tenants tenant copy
+	local workloads workload copy
 	mkdir "$out/$row.$arm.$repeat"
 	cd "$out/$row.$arm.$repeat"
 	for copy in $(seq $copies); do
 		row_lines "$row"
 	done >lines
-	tenants=$(cut -d' ' -f1 lines | sort -u)
-	for tenant in $tenants; do
-		mkdir "$TENANTS/$tenant"
-	done
+	workloads=$(cut -d' ' -f1 lines | sort -u)
+	for workload in $workloads; do
+		mkdir "$WORKLOADS/$workload"
+		echo "0 $workload none"
+	done >masks
 
+	set_kernel_for_arm
 	[ -d $SYSFS ] || borrow_masks
 	[ "$arm" != cpuset ] || confine
 	start_programs ''
@@ -196,7 +218,7 @@ run_arm() {
 	[ -z "$SCORE_SECONDS" ] || score
 	[ ! -d $SYSFS ] || state_is steering || fail "the module is $(cat $SYSFS/state)"
 	stop_agent
-	rmdir $TENANTS/*/
+	rmdir $WORKLOADS/*/
 	echo "$row.$arm.$repeat" >>"$out/order"
 }
 
@@ -220,3 +242,8 @@ insert_module
 run_rows "unified chiplet core" "$@"
 unload_module
 run_rows "stock cpuset" "$@"
+if [ -d $CAS ]; then
+	run_rows "cas cas-eager" "$@"
+else
+	echo "Skipping the arms cas and cas-eager, as there is no $CAS"
+fi

@@ -4,7 +4,7 @@
  * and makes the emulated CPUs take short turns. Left alone, one CPU runs until a timer fires, and
  * has its die's cache to itself all that while.
  *
- * -plugin FILE,out=PATH,threads=PER-CORE,cores=PER-DIE,l2=KIB,l3=KIB,turn=INSTRUCTIONS
+ * -plugin FILE,out=PATH,cpus=N,threads=PER-CORE,cores=PER-DIE,l2=KIB,l3=KIB,turn=INSTRUCTIONS
  */
 #include <inttypes.h>
 #include <stdio.h>
@@ -93,10 +93,10 @@ static void on_command(unsigned int cpu, void *command)
 static uint32_t command_of(const struct qemu_insn *insn)
 {
 	const size_t opcode_size = strlen(MODEL_OPCODE);
-	const char *bytes = qemu_plugin_insn_data(insn);
 	uint32_t command;
+	char bytes[16];
 
-	if (qemu_plugin_insn_size(insn) != opcode_size + sizeof(command) ||
+	if (qemu_plugin_insn_data(insn, bytes, sizeof(bytes)) != opcode_size + sizeof(command) ||
 	    memcmp(bytes, MODEL_OPCODE, opcode_size))
 		return 0;
 	memcpy(&command, bytes + opcode_size, sizeof(command));
@@ -152,11 +152,11 @@ int qemu_plugin_install(uint64_t plugin, const void *info, int argc, char **argv
 	threads_per_core = number(argc, argv, "threads=");
 	turn_length = number(argc, argv, "turn=");
 	if (threads_per_core)
-		shape.cores = qemu_plugin_n_max_vcpus() / threads_per_core;
+		shape.cores = number(argc, argv, "cpus=") / threads_per_core;
 	cache = cache_new(&shape);
 	if (!cache || !turn_length) {
 		fprintf(stderr,
-			"cache plugin: give threads=, cores=, turn=, and l2= and l3= as powers of two, for up to %d cores\n",
+			"cache plugin: give cpus=, threads=, cores=, turn=, and l2= and l3= as powers of two, for up to %d cores\n",
 			CACHE_MAX_CORES);
 		return -1;
 	}

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: probe L2-KIB L3-KIB
+ * Usage: probe L2-KIB L3-KIB THREADS-PER-CORE CORES-PER-DIE
  * Checks the whole model from inside its guest: plugin, address translation and CPU numbering. Runs
  * access patterns whose counts follow from the caches' sizes, and prints those counts as JSON, a
- * line for each line that the plugin writes. CPUs 0 and 1 share a core, and 0 to 3 a die.
+ * line for each line that the plugin writes.
  */
 #include <err.h>
 #include <sched.h>
@@ -85,17 +85,19 @@ static char *allocate(size_t bytes)
 	return memory;
 }
 
-static void run_all(size_t l2, size_t l3)
+static void run_all(size_t l2, size_t l3, int threads, int cores)
 {
+	const int sibling = threads - 1, other_core = threads, other_die = threads * cores;
 	const struct pattern patterns[] = {
 		{ "half an L2, again and again", l2 / 2, 0, false, 0, 8, 0, 0 },
 		{ "half an L3, again and again", l3 / 2, 0, false, 0, 8, 8, 0 },
 		{ "twice an L3, again and again", l3 * 2, 0, false, 0, 8, 8, 8 },
-		{ "read by the sibling thread", l2 / 2, 1, false, 0, 2, 0, 0 },
-		{ "read by the die's other core", l2 / 2, 2, false, 0, 2, 1, 0 },
-		{ "read on another die", l2 / 2, 4, false, 0, 2, 1, 1 },
-		{ "held, then written by the die's other core", l2 / 2, 2, true, 0, 2, 1, 0 },
-		{ "held, then written on another die", l2 / 2, 4, true, 0, 2, 1, 1 },
+		{ "read by the sibling thread", l2 / 2, sibling, false, 0, 2, 0, 0 },
+		{ "read by another core of the die", l2 / 2, other_core, false, 0, 2, 1, 0 },
+		{ "read on another die", l2 / 2, other_die, false, 0, 2, 1, 1 },
+		{ "held, then written by another core of the die", l2 / 2, other_core, true, 0, 2,
+		  1, 0 },
+		{ "held, then written on another die", l2 / 2, other_die, true, 0, 2, 1, 1 },
 	};
 	char *memory = allocate(l3 * 2);
 
@@ -106,8 +108,9 @@ static void run_all(size_t l2, size_t l3)
 
 int main(int argc, char **argv)
 {
-	if (argc != 3)
-		errx(AT_EXIT_USAGE, "usage: probe L2-KIB L3-KIB");
-	run_all(strtoul(argv[1], NULL, 10) * 1024, strtoul(argv[2], NULL, 10) * 1024);
+	if (argc != 5)
+		errx(AT_EXIT_USAGE, "usage: probe L2-KIB L3-KIB THREADS-PER-CORE CORES-PER-DIE");
+	run_all(strtoul(argv[1], NULL, 10) * 1024, strtoul(argv[2], NULL, 10) * 1024,
+		strtol(argv[3], NULL, 10), strtol(argv[4], NULL, 10));
 	return AT_EXIT_DONE;
 }

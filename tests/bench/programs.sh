@@ -7,11 +7,11 @@
 
 FOREVER=2000000000
 
-# synthetic random|stream THREADS KIB CALM-PERMILLE SURGE-PERMILLE PERIOD-MS SURGE-MS
-synthetic() {
+# synthetic_load random|stream THREADS KIB CALM-PERMILLE SURGE-PERMILLE PERIOD-MS SURGE-MS
+synthetic_load() {
 	local pattern="$1"
 	shift
-	exec tenant "$pattern" "${seconds:-$FOREVER}" "$seed" "$@"
+	exec synthetic "$pattern" "${seconds:-$FOREVER}" "$seed" "$@"
 }
 
 # by_count FUNCTION TRIAL-COUNT ARGUMENT...: for a program that stops at a count, not at a time.
@@ -41,12 +41,42 @@ redis_client() {
 	by_count redis_requests 2000 "$@"
 }
 
+# webdis_server PORT THREADS REDIS-PORT: an application that turns HTTP requests into Redis commands.
+webdis_server() {
+	cat >webdis.json <<-EOF
+		{"http_host": "127.0.0.1", "http_port": $1, "threads": $2, "daemonize": false,
+		 "redis_host": "127.0.0.1", "redis_port": $3, "verbosity": 0, "logfile": "webdis.log"}
+	EOF
+	exec webdis webdis.json
+}
+
 # nginx_server PORT WORKERS FILE-KIB
 nginx_server() {
 	head -c $(($3 * 1024)) /dev/zero >index.html
+	run_nginx "$2" "server { listen 127.0.0.1:$1 reuseport; root .; }"
+}
+
+# proxy_server PORT WORKERS WEBDIS-PORT: each request counts a hit in Redis.
+proxy_server() {
+	run_nginx "$2" "
+		upstream application {
+			server 127.0.0.1:$3;
+			keepalive 16;
+			keepalive_requests $FOREVER;
+		}
+		server {
+			listen 127.0.0.1:$1 reuseport;
+			proxy_http_version 1.1;
+			proxy_set_header Connection '';
+			location = / { proxy_pass http://application/INCR/hits; }
+		}"
+}
+
+# run_nginx WORKERS SERVERS
+run_nginx() {
 	cat >nginx.conf <<-EOF
 		daemon off;
-		worker_processes $2;
+		worker_processes $1;
 		pid nginx.pid;
 		events {}
 		http {
@@ -57,7 +87,7 @@ nginx_server() {
 			proxy_temp_path body;
 			scgi_temp_path body;
 			uwsgi_temp_path body;
-			server { listen 127.0.0.1:$1 reuseport; root .; }
+			$2
 		}
 	EOF
 	exec nginx -p "$PWD" -c nginx.conf -e stderr

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the plugin calls in QEMU 7.2, for which Debian ships no header. */
+/* What the plugin calls in QEMU 10, for which Debian ships no header. */
 #ifndef BENCH_QEMU_H
 #define BENCH_QEMU_H
 
@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define QEMU_PLUGIN_API_VERSION 1
+#define QEMU_PLUGIN_API_VERSION 4
 #define QEMU_CB_NO_REGS 0
 #define QEMU_MEM_RW 3
 
@@ -24,8 +24,6 @@ typedef void qemu_memory_fn(unsigned int cpu, uint32_t access, uint64_t address,
 extern int qemu_plugin_version;
 int qemu_plugin_install(uint64_t plugin, const void *info, int argc, char **argv);
 
-int qemu_plugin_n_max_vcpus(void);
-
 void qemu_plugin_register_vcpu_tb_trans_cb(uint64_t plugin, qemu_translate_fn *fn);
 void qemu_plugin_register_vcpu_tb_exec_cb(struct qemu_block *block, qemu_exec_fn *fn, int flags,
 					  void *data);
@@ -36,8 +34,7 @@ void qemu_plugin_register_vcpu_mem_cb(struct qemu_insn *insn, qemu_memory_fn *fn
 
 size_t qemu_plugin_tb_n_insns(const struct qemu_block *block);
 struct qemu_insn *qemu_plugin_tb_get_insn(const struct qemu_block *block, size_t index);
-const void *qemu_plugin_insn_data(const struct qemu_insn *insn);
-size_t qemu_plugin_insn_size(const struct qemu_insn *insn);
+size_t qemu_plugin_insn_data(const struct qemu_insn *insn, void *bytes, size_t size);
 
 bool qemu_plugin_mem_is_store(uint32_t access);
 struct qemu_hwaddr *qemu_plugin_get_hwaddr(uint32_t access, uint64_t address);

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: record TRACE-INSTANCE CGROUP WARM-UP-MS WINDOW-MS TENANT...
- * Thaws the tenants under CGROUP, lets them warm up, traces one window and freezes them again. It
+ * Usage: record TRACE-INSTANCE CGROUP WARM-UP-MS WINDOW-MS WORKLOAD...
+ * Thaws the workloads under CGROUP, lets them warm up, traces one window and freezes them again. It
  * leaves the trace, the window and the module's masks in the working directory; see analyse.c.
  * A shell could not do this in a busy emulated guest, where each command takes tenths of a second.
  */
@@ -26,7 +26,7 @@
 /* Before the window, so that the modelled caches are full and the state of every task is known. */
 #define LEAD_IN_NS (150 * NS_PER_MS)
 
-struct tenant {
+struct workload {
 	const char *name;
 	uint64_t id;
 	bool has_mask;
@@ -34,7 +34,7 @@ struct tenant {
 
 struct watch {
 	struct at_events *events;
-	struct tenant *tenants;
+	struct workload *workloads;
 	size_t count;
 	FILE *log;
 };
@@ -65,27 +65,28 @@ static void set(const char *directory, const char *file, const char *value)
 		errx(AT_EXIT_FAILED, "%s: %s", path, strerror(-ret));
 }
 
-static void log_entry(const struct watch *watch, const struct at_entry *entry)
+/* @cpus is NULL for an entry that was removed. */
+static void log_mask(const struct watch *watch, uint64_t id, hwloc_const_bitmap_t cpus)
 {
-	char *list = at_mask_format(entry->cpus);
+	char *list = cpus ? at_mask_format(cpus) : at_must(strdup("none"));
 
 	for (size_t i = 0; i < watch->count; i++) {
-		struct tenant *tenant = &watch->tenants[i];
+		struct workload *workload = &watch->workloads[i];
 
-		if (tenant->id != entry->id)
+		if (workload->id != id)
 			continue;
-		tenant->has_mask = true;
-		fprintf(watch->log, "%" PRId64 " %s %s\n", clock_ns(CLOCK_MONOTONIC), tenant->name,
-			list);
+		workload->has_mask = true;
+		fprintf(watch->log, "%" PRId64 " %s %s\n", clock_ns(CLOCK_MONOTONIC),
+			workload->name, list);
 	}
 	free(list);
 }
 
 static void on_notice(const struct at_notice *notice, void *data)
 {
-	if (notice->kind != AT_NOTICE_ENTRY || notice->event != AT_EVENT_SET)
-		errx(AT_EXIT_FAILED, "a mask was removed, or its changes were lost");
-	log_entry(data, &notice->entry);
+	if (notice->kind != AT_NOTICE_ENTRY)
+		errx(AT_EXIT_FAILED, "the module has gone, or changes of masks were lost");
+	log_mask(data, notice->entry.id, notice->event == AT_EVENT_SET ? notice->entry.cpus : NULL);
 }
 
 static void log_table(const struct watch *watch)
@@ -98,7 +99,7 @@ static void log_table(const struct watch *watch)
 	    at_client_dump(client, AT_WITHOUT_STATS, &entries, &error))
 		errx(AT_EXIT_FAILED, "%s", error.message);
 	for (size_t i = 0; i < entries.count; i++)
-		log_entry(watch, &entries.items[i]);
+		log_mask(watch, entries.items[i].id, entries.items[i].cpus);
 	at_entries_free(&entries);
 	at_client_close(client);
 }
@@ -115,18 +116,16 @@ static void watch_until(struct watch *watch, int64_t end)
 			errx(AT_EXIT_FAILED, "%s", error.message);
 }
 
-/* Masks come within the warm-up, unless the machine is very slow. */
+/* Masks come within the warm-up, unless the machine is very slow or the agent sees no gain. */
 static void await_masks(struct watch *watch)
 {
-	const int64_t deadline = clock_ns(CLOCK_MONOTONIC) + 60 * NS_PER_S;
+	const int64_t deadline = clock_ns(CLOCK_MONOTONIC) + NS_PER_S;
 
 	for (size_t i = 0; i < watch->count; i++) {
-		while (!watch->tenants[i].has_mask) {
-			if (clock_ns(CLOCK_MONOTONIC) > deadline)
-				errx(AT_EXIT_FAILED, "the agent gave %s no mask",
-				     watch->tenants[i].name);
+		while (!watch->workloads[i].has_mask && clock_ns(CLOCK_MONOTONIC) < deadline)
 			watch_until(watch, clock_ns(CLOCK_MONOTONIC) + NS_PER_S / 2);
-		}
+		if (!watch->workloads[i].has_mask)
+			warnx("the agent gave %s no mask", watch->workloads[i].name);
 	}
 }
 
@@ -140,7 +139,7 @@ static void watch_open(struct watch *watch, const char *cgroup, char **names, si
 		     "mask changes are announced in the initial network namespace only");
 	if (at_events_open(&watch->events, &error))
 		errx(AT_EXIT_FAILED, "%s", error.message);
-	watch->tenants = at_calloc(count, sizeof(*watch->tenants));
+	watch->workloads = at_calloc(count, sizeof(*watch->workloads));
 	for (size_t i = 0; i < count; i++) {
 		char path[PATH_MAX];
 		struct stat status;
@@ -148,7 +147,7 @@ static void watch_open(struct watch *watch, const char *cgroup, char **names, si
 		snprintf(path, sizeof(path), "%s/%s", cgroup, names[i]);
 		if (stat(path, &status))
 			err(AT_EXIT_FAILED, "%s", path);
-		watch->tenants[i] = (struct tenant){ names[i], status.st_ino, false };
+		watch->workloads[i] = (struct workload){ names[i], status.st_ino, false };
 	}
 }
 
@@ -171,7 +170,7 @@ static void measure(struct watch *watch, int64_t length)
 }
 
 /* This also makes a CPU that has run one task all along log a switch, which names the task. */
-static void stop_tenants(const char *cgroup)
+static void stop_workloads(const char *cgroup)
 {
 	char events[128];
 
@@ -228,7 +227,7 @@ int main(int argc, char **argv)
 
 	if (argc < 6)
 		errx(AT_EXIT_USAGE,
-		     "usage: record TRACE-INSTANCE CGROUP WARM-UP-MS WINDOW-MS TENANT...");
+		     "usage: record TRACE-INSTANCE CGROUP WARM-UP-MS WINDOW-MS WORKLOAD...");
 	instance = argv[1];
 	cgroup = argv[2];
 	watch_open(&watch, cgroup, argv + 5, argc - 5);
@@ -242,7 +241,7 @@ int main(int argc, char **argv)
 		await_masks(&watch);
 	set(instance, "tracing_on", "1");
 	measure(&watch, strtol(argv[4], NULL, 10) * NS_PER_MS);
-	stop_tenants(cgroup);
+	stop_workloads(cgroup);
 	set(instance, "tracing_on", "0");
 
 	close_or_die(watch.log);

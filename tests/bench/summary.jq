@@ -10,13 +10,13 @@ def figure_spreads:
 	map(del(.repeat) | to_entries[] | select(.value | type == "number"))
 	| groups(.key) | map({(.[0].key): (map(.value) | spread)}) | add;
 
-# A tenant with several clients has their total throughput, and the worst of their latencies.
+# A workload with several clients has their total throughput, and the worst of their latencies.
 def score_spreads:
-	map(.scores | groups(.tenant)[] | {
-		tenant: .[0].tenant,
+	map(.scores | groups(.workload)[] | {
+		workload: .[0].workload,
 		operations_per_s: (map(.operations_per_s) | add),
 		p99_us: (map(.p99_us) | max)})
-	| groups(.tenant) | map({(.[0].tenant): figure_spreads}) | add // {};
+	| groups(.workload) | map({(.[0].workload): figure_spreads}) | add // {};
 
 def summarise_row: {
 	row: .[0].row,
@@ -29,14 +29,23 @@ def at_least($figure; $value; $bound):
 def at_most($figure; $value; $bound):
 	{row, $figure, $value, relation: "at most", $bound, met: ($value <= $bound)};
 
+def against_best_cas($figure):
+	.arms.unified[$figure].mean / ([.arms["cas", "cas-eager"][$figure].mean] | max);
+
+def misses_bound: {"mix-30": 0.7, "mix-60": 0.17, "mix-90": 0.33, split: 0.45}[.row] // 1.05;
+
 # Those of "unified". Within the spread means that its mean is no more than stock's worst repeat.
 def targets:
 	(select(.row == "mix-60")
 		| at_least("residency"; .arms.unified.residency.mean; 0.9),
-		at_most("tenant_switches_ratio"; ratio("tenant_switches_per_s"); 0.3)),
+		at_most("workload_switches_ratio"; ratio("workload_switches_per_s"); 0.3)),
 	(select(.arms.stock.modelled_llc_mpki)
-		| at_most("modelled_llc_misses_ratio"; ratio("modelled_llc_mpki");
-			if .row | startswith("mix-") then 0.7 else 1.05 end)),
+		| at_most("modelled_llc_misses_ratio"; ratio("modelled_llc_mpki"); misses_bound)),
+	(select((.arms.cas // .arms["cas-eager"]).modelled_ipc)
+		| at_least("modelled_throughput_ratio"; against_best_cas("modelled_ipc");
+			if .row == "mix-60" or .row == "mix-90" then 1 else 0.98 end)),
+	(select(.row | test("^mix-|^burst$"))
+		| at_most("wakeup_p99_ratio"; ratio("wakeup_p99_us"); 1.05)),
 	at_least("cpus_obtained_ratio"; ratio("cpus_obtained"); 0.97),
 	at_most("idle_wait_ms_per_s"; .arms.unified.idle_wait_ms_per_s.mean;
 		.arms.stock.idle_wait_ms_per_s.max);

@@ -16,9 +16,9 @@ def figure_table($figure; $arms):
 
 def score_table($key; $title; $arms):
 	select(.rows[0].arms.stock.scores != {})
-	| heading($title; ["row", "tenant"] + $arms),
-	(.rows[] | (.arms.stock.scores | keys_unsorted[]) as $tenant
-		| [.row, $tenant, (.arms[$arms[]].scores[$tenant][$key] | cell(1; 0))] | line),
+	| heading($title; ["row", "workload"] + $arms),
+	(.rows[] | (.arms.stock.scores | keys_unsorted[]) as $workload
+		| [.row, $workload, (.arms[$arms[]].scores[$workload][$key] | cell(1; 0))] | line),
 	"";
 
 def verdict($places):
@@ -28,15 +28,29 @@ def verdict($places):
 
 def target_table:
 	heading("Targets for `unified`: \(.targets | map(select(.met)) | length) of \(.targets | length) met";
-		["row", "residency", "tenant switches, × stock", "modelled LLC misses, × stock",
-		"CPU time, × stock", "waiting beside an idle CPU, ms/s"]),
+		["row", "residency", "workload switches, × stock", "modelled LLC misses, × stock",
+		"modelled throughput, × the better cas arm", "p99 wait, × stock", "CPU time, × stock",
+		"waiting beside an idle CPU, ms/s"]),
 	(.rows[].row as $row | .targets | map(select(.row == $row) | {(.figure): .}) | add
-		| [$row, (.residency, .tenant_switches_ratio, .modelled_llc_misses_ratio,
-			.cpus_obtained_ratio | verdict(3)), (.idle_wait_ms_per_s | verdict(0))] | line),
+		| [$row, (.residency, .workload_switches_ratio, .modelled_llc_misses_ratio,
+			.modelled_throughput_ratio, .wakeup_p99_ratio, .cpus_obtained_ratio | verdict(3)),
+			(.idle_wait_ms_per_s | verdict(0))] | line),
+	"";
+
+def against_stock($arm; $key): .arms[$arm][$key].mean / .arms.stock[$key].mean | fixed(2);
+
+def overview($arms):
+	select(.rows[0].arms.stock.modelled_ipc)
+	| heading("Against `stock`: modelled misses / modelled throughput per CPU / the same with cheap misses";
+		["row"] + $arms + ["CPU time of unified"]),
+	(.rows[] | [.row, ($arms[] as $arm
+		| [against_stock($arm; "modelled_llc_mpki", "modelled_ipc", "modelled_ipc_cheap_miss")]
+		| join(" / ")), against_stock("unified"; "cpus_obtained")] | line),
 	"";
 
 arms as $arms
-| target_table,
+| overview($arms - ["stock"]),
+target_table,
 score_table("operations_per_s"; "Throughput, operations a second"; $arms),
 score_table("p99_us"; "Latency, p99, µs"; $arms),
 figure_table(figures[]; $arms)

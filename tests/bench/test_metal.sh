@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # vm: --machine llc2 --file tests/bench:/tests/bench --file tests/guest/lib.sh:/tests/guest/lib.sh
 # vm: --program build/bench/bin/analyse --program build/bench/bin/record
-# vm: --program build/bench/bin/tenant --program jq --program lstopo-no-graphics
+# vm: --program build/bench/bin/synthetic --program jq --program lstopo-no-graphics
 # vm: --program hackbench --program build/bench/bin/nginx --program redis-benchmark
 # vm: --program build/bench/bin/redis-server
 # vm: --program sysbench --program wrk --timeout 1800
@@ -18,7 +18,7 @@ nothing_is_left() {
 	for path in $CG/at-bench /sys/module/affinity_tailor /sys/kernel/tracing/instances/at-bench; do
 		[ ! -e "$path" ] || fail "$path is left"
 	done
-	! pidof affinity-tailord tenant redis-server nginx || fail "programs are left"
+	! pidof affinity-tailord synthetic redis-server nginx || fail "programs are left"
 }
 
 every_program_is_scored() {
@@ -33,7 +33,7 @@ every_program_is_scored() {
 
 an_interrupt_leaves_nothing() {
 	ROWS=mix-30 setsid /tests/bench/metal.sh /tmp >/dev/null &
-	wait_for 120 pidof tenant >/dev/null
+	wait_for 120 pidof synthetic >/dev/null
 	kill -TERM -$!
 	wait_for 120 test ! -e /sys/module/affinity_tailor
 	nothing_is_left

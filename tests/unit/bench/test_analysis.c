@@ -4,7 +4,7 @@
 #include "lib/machine/mask.h"
 #include "support/scratch.h"
 
-/* Two tenants, and a task that belongs to neither. */
+/* Two workloads, and a task that belongs to neither. */
 enum pid {
 	IDLE,
 	A1,
@@ -48,17 +48,17 @@ static void time_is_cut_to_the_window_and_the_mask(void **state AT_UNUSED)
 	};
 
 	replay(SMT, false, events, ARRAY_SIZE(events));
-	assert_int_equal(figures.tenants[0].cpu_ns, 10 + 40 + 2);
-	assert_int_equal(figures.tenants[0].inside_ns, 10 + 20);
-	assert_int_equal(figures.tenants[0].room_ns, 10 + 40 + 2);
-	assert_int_equal(figures.tenants[0].llc_ns[1], 2);
-	assert_int_equal(llcs_touched(&figures.tenants[0], 2), 1);
+	assert_int_equal(figures.workloads[0].cpu_ns, 10 + 40 + 2);
+	assert_int_equal(figures.workloads[0].inside_ns, 10 + 20);
+	assert_int_equal(figures.workloads[0].room_ns, 10 + 40 + 2);
+	assert_int_equal(figures.workloads[0].llc_ns[1], 2);
+	assert_int_equal(llcs_touched(&figures.workloads[0], 2), 1);
 	/* Only its last switch tells that B ran all along. */
-	assert_int_equal(figures.tenants[1].cpu_ns, 100);
-	assert_int_equal(figures.tenants[1].inside_ns, 0);
+	assert_int_equal(figures.workloads[1].cpu_ns, 100);
+	assert_int_equal(figures.workloads[1].inside_ns, 0);
 }
 
-static void moves_count_between_llcs_and_switches_between_tenants(void **state AT_UNUSED)
+static void moves_count_between_llcs_and_switches_between_workloads(void **state AT_UNUSED)
 {
 	struct event events[] = {
 		{ 50, EVENT_PREEMPT, 0, IDLE, B1 },  { 60, EVENT_SLEEP, 0, B1, A1 },
@@ -68,12 +68,12 @@ static void moves_count_between_llcs_and_switches_between_tenants(void **state A
 	};
 
 	replay(SMT, false, events, ARRAY_SIZE(events));
-	assert_int_equal(figures.tenants[0].core_takeovers, 0);
-	assert_int_equal(figures.tenants[1].core_takeovers, 1);
-	assert_int_equal(figures.tenants[0].room_ns, 10 + 35 + 2 * 50);
-	assert_int_equal(figures.tenants[0].llc_migrations, 1);
-	assert_int_equal(figures.tenants[1].llc_migrations, 0);
-	assert_int_equal(llcs_touched(&figures.tenants[0], 2), 2);
+	assert_int_equal(figures.workloads[0].core_takeovers, 0);
+	assert_int_equal(figures.workloads[1].core_takeovers, 1);
+	assert_int_equal(figures.workloads[0].room_ns, 10 + 35 + 2 * 50);
+	assert_int_equal(figures.workloads[0].llc_migrations, 1);
+	assert_int_equal(figures.workloads[1].llc_migrations, 0);
+	assert_int_equal(llcs_touched(&figures.workloads[0], 2), 2);
 }
 
 static void waiting_counts_while_a_usable_cpu_is_idle(void **state AT_UNUSED)
@@ -94,11 +94,11 @@ static void waiting_counts_while_a_usable_cpu_is_idle(void **state AT_UNUSED)
 	};
 
 	replay(THREE_CPUS, false, events, ARRAY_SIZE(events));
-	assert_int_equal(figures.tenants[0].idle_wait_ns, 20 + 20);
+	assert_int_equal(figures.workloads[0].idle_wait_ns, 20 + 20);
 	assert_int_equal(figures.wakeup_p99_ns, 10);
 	replay(THREE_CPUS, true, events, ARRAY_SIZE(events));
-	assert_int_equal(figures.tenants[0].idle_wait_ns, 10);
-	assert_int_equal(figures.tenants[0].stranded_wait_ns, 20 + 20);
+	assert_int_equal(figures.workloads[0].idle_wait_ns, 10);
+	assert_int_equal(figures.workloads[0].stranded_wait_ns, 20 + 20);
 }
 
 static void the_second_task_sent_to_an_idle_cpu_waits(void **state AT_UNUSED)
@@ -111,15 +111,15 @@ static void the_second_task_sent_to_an_idle_cpu_waits(void **state AT_UNUSED)
 	};
 
 	replay(THREE_CPUS, false, events, ARRAY_SIZE(events));
-	assert_int_equal(figures.tenants[0].idle_wait_ns, 9);
-	assert_int_equal(figures.tenants[1].idle_wait_ns, 0);
+	assert_int_equal(figures.workloads[0].idle_wait_ns, 9);
+	assert_int_equal(figures.workloads[1].idle_wait_ns, 0);
 }
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(time_is_cut_to_the_window_and_the_mask),
-		cmocka_unit_test(moves_count_between_llcs_and_switches_between_tenants),
+		cmocka_unit_test(moves_count_between_llcs_and_switches_between_workloads),
 		cmocka_unit_test(waiting_counts_while_a_usable_cpu_is_idle),
 		cmocka_unit_test(the_second_task_sent_to_an_idle_cpu_waits),
 	};

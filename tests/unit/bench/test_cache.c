@@ -117,10 +117,21 @@ static void stores_take_lines_from_the_others(void **state)
 	assert_counts(*state, 10, 10);
 }
 
+static void a_store_reaches_the_last_core(void **state AT_UNUSED)
+{
+	struct cache *cache = cache_new(&(struct cache_shape){ CACHE_MAX_CORES, 8, 4096, 4096 });
+
+	sweep(cache, CACHE_MAX_CORES - 1, 10, 1, false);
+	sweep(cache, 0, 10, 1, true);
+	sweep(cache, CACHE_MAX_CORES - 1, 10, 1, false);
+	assert_counts(cache, 30, 30);
+	cache_free(cache);
+}
+
 static void impossible_shapes_are_refused(void **state AT_UNUSED)
 {
 	static const struct cache_shape shapes[] = {
-		{ 0, 1, 4096, 4096 }, { 32, 2, 4096, 4096 }, { 4, 3, 4096, 4096 },
+		{ 0, 1, 4096, 4096 }, { 128, 2, 4096, 4096 }, { 4, 3, 4096, 4096 },
 		{ 4, 2, 3072, 4096 }, { 4, 2, 4096, 512 },
 	};
 
@@ -137,6 +148,7 @@ int main(void)
 		cmocka_unit_test_setup_teardown(only_a_die_shares_its_l3, set_up, tear_down),
 		cmocka_unit_test_setup_teardown(stores_take_lines_from_the_others, set_up,
 						tear_down),
+		cmocka_unit_test(a_store_reaches_the_last_core),
 		cmocka_unit_test(impossible_shapes_are_refused),
 	};
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * A synthetic tenant: threads that share a working set, and alternate between bursts and sleeps.
+ * A synthetic workload: threads that share a working set, and alternate between bursts and sleeps.
  * They all surge together for part of each period. A burst lasts a set CPU time, not a set amount
  * of work, so the load is the same however fast the CPUs are.
  */
@@ -24,7 +24,7 @@ struct line {
 	volatile uint64_t word;
 } __attribute__((aligned(CACHE_LINE)));
 
-struct tenant {
+struct workload {
 	struct line *lines;
 	uint64_t line_count;
 	bool streams;
@@ -37,7 +37,7 @@ struct worker {
 	/* A generator apart from @state, so that speed does not alter the schedule. */
 	unsigned short schedule[3];
 	pthread_t thread;
-	const struct tenant *tenant;
+	const struct workload *workload;
 	uint64_t state, cursor;
 	uint64_t operations;
 	int64_t *delays;
@@ -58,9 +58,9 @@ static uint64_t compute(uint64_t state)
 
 static void operate(struct worker *worker)
 {
-	struct line *const lines = worker->tenant->lines;
-	const uint64_t count = worker->tenant->line_count;
-	const bool streams = worker->tenant->streams;
+	struct line *const lines = worker->workload->lines;
+	const uint64_t count = worker->workload->line_count;
+	const bool streams = worker->workload->streams;
 	uint64_t state = worker->state, cursor = worker->cursor;
 
 	for (int i = 0; i < ACCESSES_PER_OPERATION; i++) {
@@ -93,13 +93,13 @@ static void burst(struct worker *worker, int64_t length)
 /* Sleeps are exponential, so one that reaches a change of phase can be drawn afresh there. */
 static int64_t next_burst(struct worker *worker, int64_t from)
 {
-	const struct tenant *tenant = worker->tenant;
+	const struct workload *workload = worker->workload;
 
 	for (;;) {
-		const int64_t phase = (from - tenant->began) % tenant->period_ns;
-		const bool surging = phase < tenant->surge_ns;
-		const int64_t left = (surging ? tenant->surge_ns : tenant->period_ns) - phase;
-		const double duty = surging ? tenant->surge_duty : tenant->calm_duty;
+		const int64_t phase = (from - workload->began) % workload->period_ns;
+		const bool surging = phase < workload->surge_ns;
+		const int64_t left = (surging ? workload->surge_ns : workload->period_ns) - phase;
+		const double duty = surging ? workload->surge_duty : workload->calm_duty;
 		const double pause =
 			-log(1 - erand48(worker->schedule)) * MEAN_BURST_NS * (1 - duty) / duty;
 
@@ -114,7 +114,7 @@ static void *work(void *argument)
 	struct worker *worker = argument;
 	int64_t now = clock_ns(CLOCK_MONOTONIC);
 
-	while (now < worker->tenant->ends) {
+	while (now < worker->workload->ends) {
 		const int64_t due = next_burst(worker, now);
 		const int64_t length = MEAN_BURST_NS * (0.5 + erand48(worker->schedule));
 
@@ -128,10 +128,10 @@ static void *work(void *argument)
 }
 
 /* Prints operations a second, and the p99 of how late a burst ended, in microseconds. */
-static void print_score(const struct tenant *tenant, const struct worker *workers, size_t count,
+static void print_score(const struct workload *workload, const struct worker *workers, size_t count,
 			int64_t *delays)
 {
-	const double seconds = (double)(clock_ns(CLOCK_MONOTONIC) - tenant->began) / NS_PER_S;
+	const double seconds = (double)(clock_ns(CLOCK_MONOTONIC) - workload->began) / NS_PER_S;
 	uint64_t operations = 0;
 	size_t bursts = 0;
 
@@ -144,7 +144,7 @@ static void print_score(const struct tenant *tenant, const struct worker *worker
 	printf("%.1f %.1f\n", operations / seconds, p99(delays, bursts) / 1e3);
 }
 
-static void run(struct tenant *tenant, size_t count, unsigned int seed)
+static void run(struct workload *workload, size_t count, unsigned int seed)
 {
 	struct worker *workers = at_must(aligned_alloc(CACHE_LINE, count * sizeof(*workers)));
 	int64_t *delays = at_calloc(count * MAX_DELAYS, sizeof(*delays));
@@ -152,20 +152,20 @@ static void run(struct tenant *tenant, size_t count, unsigned int seed)
 	srand48(seed);
 	for (size_t i = 0; i < count; i++) {
 		workers[i] = (struct worker){
-			.tenant = tenant,
+			.workload = workload,
 			.schedule = { lrand48(), lrand48(), lrand48() },
 			.state = lrand48() | 1,
-			.cursor = tenant->line_count * i / count,
+			.cursor = workload->line_count * i / count,
 			.delays = delays + i * MAX_DELAYS,
 		};
 		if (pthread_create(&workers[i].thread, NULL, work, &workers[i])) {
-			fputs("tenant: cannot start a thread\n", stderr);
+			fputs("synthetic: cannot start a thread\n", stderr);
 			exit(AT_EXIT_FAILED);
 		}
 	}
 	for (size_t i = 0; i < count; i++)
 		pthread_join(workers[i].thread, NULL);
-	print_score(tenant, workers, count, delays);
+	print_score(workload, workers, count, delays);
 	free(delays);
 	free(workers);
 }
@@ -176,7 +176,7 @@ static long count_in(const char *text)
 	const long value = strtol(text, &end, 10);
 
 	if (*end || value <= 0) {
-		fprintf(stderr, "tenant: '%s' is not a positive whole number\n", text);
+		fprintf(stderr, "synthetic: '%s' is not a positive whole number\n", text);
 		exit(AT_EXIT_USAGE);
 	}
 	return value;
@@ -184,28 +184,28 @@ static long count_in(const char *text)
 
 int main(int argc, char **argv)
 {
-	struct tenant tenant = {};
+	struct workload workload = {};
 
 	if (argc != 10) {
-		fputs("Usage: tenant random|stream SECONDS SEED THREADS KIB CALM-PERMILLE SURGE-PERMILLE PERIOD-MS SURGE-MS\n",
+		fputs("Usage: synthetic random|stream SECONDS SEED THREADS KIB CALM-PERMILLE SURGE-PERMILLE PERIOD-MS SURGE-MS\n",
 		      stderr);
 		return AT_EXIT_USAGE;
 	}
-	tenant.streams = !strcmp(argv[1], "stream");
-	tenant.line_count = count_in(argv[5]) * 1024 / CACHE_LINE;
-	tenant.calm_duty = fmin(count_in(argv[6]) / 1e3, 1);
-	tenant.surge_duty = fmin(count_in(argv[7]) / 1e3, 1);
-	tenant.period_ns = count_in(argv[8]) * NS_PER_MS;
-	tenant.surge_ns = count_in(argv[9]) * NS_PER_MS;
+	workload.streams = !strcmp(argv[1], "stream");
+	workload.line_count = count_in(argv[5]) * 1024 / CACHE_LINE;
+	workload.calm_duty = fmin(count_in(argv[6]) / 1e3, 1);
+	workload.surge_duty = fmin(count_in(argv[7]) / 1e3, 1);
+	workload.period_ns = count_in(argv[8]) * NS_PER_MS;
+	workload.surge_ns = count_in(argv[9]) * NS_PER_MS;
 
 	/* Pages that were never written would all be the kernel's one page of zeroes. */
-	tenant.lines = at_must(aligned_alloc(CACHE_LINE, tenant.line_count * CACHE_LINE));
-	for (uint64_t i = 0; i < tenant.line_count; i++)
-		tenant.lines[i].word = i;
+	workload.lines = at_must(aligned_alloc(CACHE_LINE, workload.line_count * CACHE_LINE));
+	for (uint64_t i = 0; i < workload.line_count; i++)
+		workload.lines[i].word = i;
 
-	tenant.began = clock_ns(CLOCK_MONOTONIC);
-	tenant.ends = tenant.began + count_in(argv[2]) * NS_PER_S;
-	run(&tenant, count_in(argv[4]), count_in(argv[3]));
-	free(tenant.lines);
+	workload.began = clock_ns(CLOCK_MONOTONIC);
+	workload.ends = workload.began + count_in(argv[2]) * NS_PER_S;
+	run(&workload, count_in(argv[4]), count_in(argv[3]));
+	free(workload.lines);
 	return AT_EXIT_DONE;
 }
