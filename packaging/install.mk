@@ -41,7 +41,8 @@ install: all man ## copy the programs, manual, unit and DKMS source; honours DES
 	$(foreach page,$(MAN_PAGES), \
 		install -Dm644 $(BUILD)/man/$(page) "$(DESTDIR)$(call man_path,$(page))" &&) true
 	install -Dm644 packaging/atctl.bash "$(DESTDIR)$(COMPLETIONDIR)/atctl"
-	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/examples" packaging/affinity-tailor.conf
+	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/examples" packaging/affinity-tailor.conf \
+		packaging/network.conf
 	install -Dm755 packaging/load-module.sh "$(DESTDIR)$(LIBEXECDIR)/load-module"
 	$(call install_template,packaging/affinity-tailor.service.in,$(UNITDIR)/affinity-tailor.service)
 
@@ -56,7 +57,7 @@ endif
 	$(RM) "$(DESTDIR)$(BINDIR)/atctl" "$(DESTDIR)$(SBINDIR)/affinity-tailord" \
 		"$(DESTDIR)$(COMPLETIONDIR)/atctl" "$(DESTDIR)$(UNITDIR)/affinity-tailor.service" \
 		"$(DESTDIR)$(DOCDIR)/examples/affinity-tailor.conf" \
-		"$(DESTDIR)$(LIBEXECDIR)/load-module" \
+		"$(DESTDIR)$(DOCDIR)/examples/network.conf" "$(DESTDIR)$(LIBEXECDIR)/load-module" \
 		$(foreach page,$(MAN_PAGES),"$(DESTDIR)$(call man_path,$(page))")
 	for dir in "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(LIBEXECDIR)"; do \
 		[ ! -d "$$dir" ] || rmdir --ignore-fail-on-non-empty "$$dir"; \
