@@ -92,12 +92,20 @@ static void add_known(struct at_cgroup_tree *tree, uint64_t id, char *path)
 	tree->known[tree->count++].path = path;
 }
 
+/* A directory has two links, and one more for each child. Asking is far cheaper than listing. */
+static DIR *open_unless_leaf(const char *path)
+{
+	struct stat st;
+
+	return !stat(path, &st) && st.st_nlink == 2 ? NULL : opendir(path);
+}
+
 /* A cgroup that has vanished, is closed to us or lies deeper than PATH_MAX has no children. */
 static void add_children(struct at_cgroup_tree *tree, const char *parent)
 {
 	char *full = at_format("%s%s", tree->mount, parent);
 	const struct dirent *child;
-	DIR *dir = opendir(full);
+	DIR *dir = open_unless_leaf(full);
 
 	free(full);
 	if (!dir)
@@ -117,7 +125,7 @@ static int compare_id(const void *left, const void *right)
 	return (a->id > b->id) - (a->id < b->id);
 }
 
-/* Breadth first, with the list as its own queue: one descriptor however deep tenants nest. */
+/* Breadth first, with the list as its own queue: one descriptor however deep cgroups nest. */
 void at_cgroup_scan(struct at_cgroup_tree *tree)
 {
 	at_cgroup_close(tree);

@@ -52,7 +52,8 @@ bool at_cgroup_parent(char *path);
 
 /*
  * Finds the cgroup that a user means by @text: a path in the file system, a path as above, a
- * systemd unit, pid:N or id:N. May scan. On success the caller frees @cgroup->path.
+ * systemd unit, an alias (see alias.h), pid:N or id:N. May scan. On success the caller frees
+ * @cgroup->path.
  */
 int at_cgroup_resolve(struct at_cgroup_tree *tree, const char *text, struct at_cgroup *cgroup,
 		      struct at_error *err);

@@ -11,6 +11,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "alias.h"
 #include "lib/base/escape.h"
 
 #define V2_LINE "0::" /* how /proc/PID/cgroup starts the line of cgroup v2 */
@@ -202,6 +203,21 @@ static int by_unit(struct at_cgroup_tree *tree, const char *text, struct at_cgro
 	return count ? found(cgroup, matches[0]->id, matches[0]->path) : -ENOENT;
 }
 
+/* A pod that replaces one of the same name can meet what is left of it, so the newest wins. */
+static int by_alias(struct at_cgroup_tree *tree, const char *text, struct at_cgroup *cgroup)
+{
+	at_cgroup_scan(tree);
+	for (size_t i = tree->count; i--;) {
+		char *alias = at_alias_find(tree->known[i].path);
+		const bool same = alias && !strcmp(alias, text);
+
+		free(alias);
+		if (same)
+			return found(cgroup, tree->known[i].id, tree->known[i].path);
+	}
+	return -ENOENT;
+}
+
 static bool starts_at_cwd(const char *text)
 {
 	return !strcmp(text, ".") || !strcmp(text, "..") || after(text, "./") || after(text, "../");
@@ -215,6 +231,8 @@ static int by_name(struct at_cgroup_tree *tree, const char *text, struct at_cgro
 
 	if (!*text)
 		return -ENOENT;
+	if (at_alias_is_one(text) && !by_alias(tree, text, cgroup))
+		return 0;
 	if (starts_at_cwd(text))
 		return by_file_name(tree, text, cgroup);
 	if (after(text, V2_LINE "/"))
@@ -255,6 +273,11 @@ int at_cgroup_resolve(struct at_cgroup_tree *tree, const char *text, struct at_c
 	if (ret == -EACCES)
 		return at_fail(err, EACCES, "may not look at cgroup '%.300s'; run this as root",
 			       text);
+	if (ret == -ENOENT && at_alias_is_one(text))
+		return at_fail(
+			err, ENOENT,
+			"'%.300s' is not running here, or only root may read its name; write pod:NAMESPACE/NAME, container:NAME or vm:NAME",
+			text);
 	if (ret == -ENOENT)
 		return at_fail(
 			err, ENOENT,

@@ -1,18 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "metrics.h"
 
-#include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
+#include "alias.h"
 #include "lib/base/escape.h"
+#include "lib/base/replace.h"
 #include "lib/machine/mask.h"
 
-#define PREFIX "affinity_tailor_"
+#define PREFIX AT_METRIC_PREFIX
 #define NS_PER_S 1000000000
 
 struct counter {
@@ -21,7 +19,7 @@ struct counter {
 	const char *help;
 };
 
-/* The entries, each with its cgroup's name made fit for a label. */
+/* The entries, each with the labels that name its cgroup. */
 struct series {
 	const struct at_named_entry *named;
 	char **labels;
@@ -42,7 +40,24 @@ static const struct counter event_counters[] = {
 	{ "pullbacks_total", AT_STAT_PULLBACKS, "Running tasks moved back into the mask." },
 };
 
-static void describe(FILE *out, const char *name, const char *type, const char *help)
+char *at_metrics_labels(const char *path)
+{
+	char *cgroup = at_escape_label(path), *alias = at_alias_find(path), *labels;
+
+	if (alias) {
+		char *name = at_escape_label(at_alias_split(alias));
+
+		labels = at_format("cgroup=\"%s\",kind=\"%s\",name=\"%s\"", cgroup, alias, name);
+		free(name);
+	} else {
+		labels = at_format("cgroup=\"%s\"", cgroup);
+	}
+	free(alias);
+	free(cgroup);
+	return labels;
+}
+
+void at_metrics_describe(FILE *out, const char *name, const char *type, const char *help)
 {
 	fprintf(out, "# HELP " PREFIX "%s %s\n# TYPE " PREFIX "%s %s\n", name, help, name, type);
 }
@@ -52,9 +67,9 @@ static void print_module(FILE *out, const struct at_module_state *module)
 	static const char *const states[] = { "steering", "disabled", "starting", "paused",
 					      "stopped" };
 
-	describe(out, "enabled", "gauge", "Whether steering is switched on.");
+	at_metrics_describe(out, "enabled", "gauge", "Whether steering is switched on.");
 	fprintf(out, PREFIX "enabled %d\n", module->enabled);
-	describe(out, "state", "gauge", "1 for the state that the module is in.");
+	at_metrics_describe(out, "state", "gauge", "1 for the state that the module is in.");
 	for (size_t i = 0; i < ARRAY_SIZE(states); i++)
 		fprintf(out, PREFIX "state{state=\"%s\"} %d\n", states[i],
 			!strcmp(states[i], module->name));
@@ -66,41 +81,42 @@ static void print_mask_counts(FILE *out, const struct at_entries *entries)
 
 	for (size_t i = 0; i < entries->count; i++)
 		agent += entries->items[i].owner == AT_OWNER_AGENT;
-	describe(out, "masks", "gauge", "Cgroups that have a mask of their own.");
+	at_metrics_describe(out, "masks", "gauge", "Cgroups that have a mask of their own.");
 	fprintf(out, PREFIX "masks{owner=\"agent\"} %zu\n", agent);
 	fprintf(out, PREFIX "masks{owner=\"operator\"} %zu\n", entries->count - agent);
 }
 
 static void print_masks(FILE *out, const struct series *series)
 {
-	describe(out, "mask_info", "gauge", "The cgroup's preferred CPUs, and who set them.");
+	at_metrics_describe(out, "mask_info", "gauge",
+			    "The cgroup's preferred CPUs, and who set them.");
 	for (size_t i = 0; i < series->count; i++) {
 		const struct at_entry *entry = series->named[i].entry;
 		char *cpus = at_mask_format(entry->cpus);
 
-		fprintf(out, PREFIX "mask_info{cgroup=\"%s\",cpus=\"%s\",owner=\"%s\"} 1\n",
-			series->labels[i], cpus, at_owner_name(entry->owner));
+		fprintf(out, PREFIX "mask_info{%s,cpus=\"%s\",owner=\"%s\"} 1\n", series->labels[i],
+			cpus, at_owner_name(entry->owner));
 		free(cpus);
 	}
-	describe(out, "mask_cpus", "gauge", "Number of CPUs in the cgroup's mask.");
+	at_metrics_describe(out, "mask_cpus", "gauge", "Number of CPUs in the cgroup's mask.");
 	for (size_t i = 0; i < series->count; i++)
-		fprintf(out, PREFIX "mask_cpus{cgroup=\"%s\"} %d\n", series->labels[i],
+		fprintf(out, PREFIX "mask_cpus{%s} %d\n", series->labels[i],
 			hwloc_bitmap_weight(series->named[i].entry->cpus));
 }
 
 static void print_counter(FILE *out, const struct series *series, const struct counter *counter,
 			  bool in_seconds)
 {
-	describe(out, counter->name, "counter", counter->help);
+	at_metrics_describe(out, counter->name, "counter", counter->help);
 	for (size_t i = 0; i < series->count; i++) {
 		const uint64_t value = series->named[i].entry->stats[counter->stat];
 
-		fprintf(out, PREFIX "%s{cgroup=\"%s\"} ", counter->name, series->labels[i]);
 		if (in_seconds)
-			fprintf(out, "%" PRIu64 ".%09" PRIu64 "\n", value / NS_PER_S,
-				value % NS_PER_S);
+			fprintf(out, PREFIX "%s{%s} %" PRIu64 ".%09" PRIu64 "\n", counter->name,
+				series->labels[i], value / NS_PER_S, value % NS_PER_S);
 		else
-			fprintf(out, "%" PRIu64 "\n", value);
+			fprintf(out, PREFIX "%s{%s} %" PRIu64 "\n", counter->name,
+				series->labels[i], value);
 	}
 }
 
@@ -110,7 +126,7 @@ static void print_cgroups(FILE *out, const struct at_status *status)
 
 	series.labels = at_calloc(series.count, sizeof(*series.labels));
 	for (size_t i = 0; i < series.count; i++)
-		series.labels[i] = at_escape_label(series.named[i].name);
+		series.labels[i] = at_metrics_labels(series.named[i].name);
 	print_masks(out, &series);
 	for (size_t i = 0; i < ARRAY_SIZE(time_counters); i++)
 		print_counter(out, &series, &time_counters[i], true);
@@ -123,7 +139,7 @@ static void print_cgroups(FILE *out, const struct at_status *status)
 
 void at_metrics_print(FILE *out, const struct at_status *status)
 {
-	describe(out, "loaded", "gauge", "Whether the module is loaded.");
+	at_metrics_describe(out, "loaded", "gauge", "Whether the module is loaded.");
 	fprintf(out, PREFIX "loaded %d\n", status->loaded);
 	if (!status->loaded)
 		return;
@@ -133,43 +149,15 @@ void at_metrics_print(FILE *out, const struct at_status *status)
 		print_cgroups(out, status);
 }
 
-/* Closes @fd. There is no fsync(): after a crash the figures are worthless anyway. */
-static int fill_file(int fd, const struct at_status *status)
-{
-	FILE *file = at_must(fdopen(fd, "w"));
-	bool failed;
-
-	at_metrics_print(file, status);
-	failed = fflush(file) || ferror(file) || fchmod(fd, 0644);
-	return fclose(file) || failed ? -1 : 0;
-}
-
-static int replace_file(const char *path, const struct at_status *status)
-{
-	/* node_exporter reads only names that end in .prom, so it passes over this one. */
-	char *temporary = at_format("%s.XXXXXX", path);
-	const int fd = mkostemp(temporary, O_CLOEXEC);
-	int ret = 0;
-
-	if (fd < 0 || fill_file(fd, status) || rename(temporary, path))
-		ret = -errno;
-	if (ret && fd >= 0)
-		unlink(temporary);
-	free(temporary);
-	return ret;
-}
-
 int at_metrics_save(const char *path, const struct at_status *status, struct at_error *err)
 {
-	struct stat st;
-	int ret;
+	struct at_replacement replacement;
+	int ret = at_replacement_open(&replacement, path, "metrics", err);
 
-	/* Renaming over /dev/null or the link /dev/stdout would break the host. */
-	if (!lstat(path, &st) && !S_ISREG(st.st_mode))
-		return at_fail(err, EINVAL, "cannot write metrics to '%s': it is not a plain file",
-			       path);
-	ret = replace_file(path, status);
 	if (ret)
-		return at_fail(err, -ret, "cannot write metrics to '%s': %s", path, strerror(-ret));
-	return 0;
+		return ret;
+	at_metrics_print(replacement.file, status);
+	ret = at_replacement_commit(&replacement, err);
+	at_replacement_close(&replacement);
+	return ret;
 }

@@ -7,12 +7,16 @@
 
 #include "status.h"
 
+#define AT_METRIC_PREFIX "affinity_tailor_"
+
 void at_metrics_print(FILE *out, const struct at_status *status);
 
-/*
- * Replaces the file at @path in one step, so that node_exporter never reads half of it. Everybody
- * may read the file. A failure leaves the old one as it was.
- */
+void at_metrics_describe(FILE *out, const char *name, const char *type, const char *help);
+
+/* cgroup="@path", with its kind and name if it has an alias. The caller frees it. */
+char *at_metrics_labels(const char *path);
+
+/* Replaces the file at @path in one step. */
 int at_metrics_save(const char *path, const struct at_status *status, struct at_error *err);
 
 #endif

@@ -2,10 +2,15 @@
 #include "sysfs.h"
 
 #include <errno.h>
+#include <libgen.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "lib/base/file.h"
+#include "lib/machine/mask.h"
+#include "lib/machine/topology.h"
 
 int at_module_missing(struct at_error *err)
 {
@@ -46,4 +51,37 @@ int at_module_set_enabled(bool enabled, struct at_error *err)
 	int ret = at_file_write(AT_SYSFS_DIR "/enabled", enabled ? "1" : "0");
 
 	return ret ? explain(ret, "write", "enabled", err) : 0;
+}
+
+int at_module_tune(const char *root, const char *name, unsigned int value, struct at_error *err)
+{
+	char *path = at_format("%s" AT_SYSFS_DIR "/%s", root, name), *text = at_format("%u", value);
+	const int ret = at_file_is(text, "%s", path) ? 0 : at_file_write(path, text);
+	const bool loaded = !access(dirname(path), F_OK);
+
+	free(text);
+	free(path);
+	if (ret == -ENOENT && loaded)
+		return at_fail(err, ENOENT, "the loaded module is too old to have %s", name);
+	return ret ? explain(ret, "write", name, err) : 0;
+}
+
+int at_module_check_mask(hwloc_const_bitmap_t mask, struct at_error *err)
+{
+	hwloc_bitmap_t present = at_mask_new(), absent = at_mask_new();
+	char *wrong, *right;
+	int ret = 0;
+
+	if (!at_file_read_cpus(present, AT_CPU_DIR "/present"))
+		hwloc_bitmap_andnot(absent, mask, present);
+	wrong = at_mask_format(absent);
+	right = at_mask_format(present);
+	if (*wrong)
+		ret = at_fail(err, ERANGE, "this machine has no CPU %.200s; choose among %.200s",
+			      wrong, right);
+	free(wrong);
+	free(right);
+	hwloc_bitmap_free(absent);
+	hwloc_bitmap_free(present);
+	return ret;
 }

@@ -3,6 +3,7 @@
 #ifndef AT_SYSFS_H
 #define AT_SYSFS_H
 
+#include <hwloc.h>
 #include <stdbool.h>
 
 #include "lib/base/error.h"
@@ -26,5 +27,11 @@ int at_module_missing(struct at_error *err);
 int at_module_read_state(const char *root, struct at_module_state *state, struct at_error *err);
 
 int at_module_set_enabled(bool enabled, struct at_error *err);
+
+/* Gives the module's file @name the value @value, unless it has it: that needs no privilege. */
+int at_module_tune(const char *root, const char *name, unsigned int value, struct at_error *err);
+
+/* The module refuses a mask with a CPU that the machine lacks. This says which, in advance. */
+int at_module_check_mask(hwloc_const_bitmap_t mask, struct at_error *err);
 
 #endif
