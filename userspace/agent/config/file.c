@@ -12,24 +12,41 @@
 #include <string.h>
 #include <strings.h>
 
+#include "keys.h"
 #include "lib/base/escape.h"
-#include "lib/machine/mask.h"
 
 #define MAX_KEYS 16
 
+enum section_kind {
+	AGENT,
+	MODULE,
+	WORKLOAD,
+	NR_KINDS
+};
+
+static const struct {
+	const char *name;
+	const struct at_key *keys;
+} kinds[NR_KINDS] = {
+	[AGENT] = { "agent", at_agent_keys },
+	[MODULE] = { "module", at_module_keys },
+	[WORKLOAD] = { "workload", at_workload_keys },
+};
+
 struct section {
 	int line; /* of its header; 0 above the first */
-	const struct at_key *keys; /* NULL until its first key */
-	int key_lines[MAX_KEYS];
+	bool open; /* from its first key on */
+	enum section_kind kind;
 };
 
 struct parser {
 	struct at_config *config;
 	const struct at_topology *topology;
+	const char *name;
 	const char *rest;
 	int line;
 	struct section section;
-	int agent_lines[MAX_KEYS]; /* [agent] can be opened more than once */
+	int key_lines[NR_KINDS][MAX_KEYS]; /* [agent] and [module] can be opened more than once */
 	int error_line;
 	struct at_error error;
 };
@@ -42,27 +59,32 @@ struct parser {
 	})
 
 /* [workload] takes a label for the reader, as in [workload databases]. */
-static const struct at_key *keys_of(const char *section)
+static enum section_kind kind_of(const char *section)
 {
 	const size_t length = strcspn(section, " \t:");
 
 	if (length == strlen("workload") && !strncasecmp(section, "workload", length))
-		return at_workload_keys;
-	return !*section || !strcasecmp(section, "agent") ? at_agent_keys : NULL;
+		return WORKLOAD;
+	if (!strcasecmp(section, "module"))
+		return MODULE;
+	return !*section || !strcasecmp(section, "agent") ? AGENT : NR_KINDS;
 }
 
 static bool open_section(struct parser *parser, const char *header)
 {
+	struct section *section = &parser->section;
 	char *copy = at_must(strdup(header));
 
-	parser->section.keys = keys_of(at_text_trim(copy));
+	section->kind = kind_of(at_text_trim(copy));
 	free(copy);
-	if (!parser->section.keys)
-		return complain(parser, parser->section.line,
-				"unknown section [%s]; there are [agent] and [workload NAME]",
-				header);
-	if (parser->section.keys == at_workload_keys)
-		at_rules_add(&parser->config->rules);
+	if (section->kind == NR_KINDS)
+		return complain(
+			parser, section->line,
+			"unknown section [%s]; there are [agent], [module] and [workload NAME]",
+			header);
+	if (section->kind == WORKLOAD)
+		at_rules_add(&parser->config->rules, parser->name, section->line);
+	section->open = true;
 	return true;
 }
 
@@ -70,17 +92,17 @@ static bool close_section(struct parser *parser)
 {
 	const struct at_rules *rules = &parser->config->rules;
 
-	if (parser->section.keys == at_workload_keys &&
-	    !rules->items[rules->count - 1].pattern_count)
+	if (parser->section.kind == WORKLOAD && !rules->items[rules->count - 1].patterns.count)
 		return complain(parser, parser->section.line,
 				"this section needs a line 'match = PATTERN' to name its cgroups");
+	memset(parser->key_lines[WORKLOAD], 0, sizeof(parser->key_lines[WORKLOAD]));
 	parser->section = (struct section){ .line = parser->line };
 	return true;
 }
 
 static bool refuse_key(struct parser *parser, const char *name)
 {
-	const struct at_key *keys = parser->section.keys;
+	const struct at_key *keys = kinds[parser->section.kind].keys;
 	char *known = at_must(strdup(keys->name));
 
 	while ((++keys)->name) {
@@ -90,16 +112,15 @@ static bool refuse_key(struct parser *parser, const char *name)
 		known = longer;
 	}
 	complain(parser, parser->line, "unknown key '%s'; [%s] takes %s", name,
-		 parser->section.keys == at_agent_keys ? "agent" : "workload", known);
+		 kinds[parser->section.kind].name, known);
 	free(known);
 	return false;
 }
 
 static bool note_key(struct parser *parser, const struct at_key *key)
 {
-	struct section *section = &parser->section;
-	int *lines = section->keys == at_agent_keys ? parser->agent_lines : section->key_lines;
-	int *line = &lines[key - section->keys];
+	const enum section_kind kind = parser->section.kind;
+	int *line = &parser->key_lines[kind][key - kinds[kind].keys];
 
 	if (*line && !key->repeatable)
 		return complain(parser, parser->line, "%s is already set on line %d", key->name,
@@ -139,19 +160,19 @@ static bool check_encoding(struct parser *parser, const char *value)
 
 static bool take_pair(struct parser *parser, const char *name, char *value)
 {
-	const struct at_key *key = at_key_find(parser->section.keys, name);
+	const struct at_key *key = at_key_find(kinds[parser->section.kind].keys, name);
 	struct at_setter setter = {
 		.config = parser->config,
 		.topology = parser->topology,
-		.value = bare_value(value),
-		.err = &parser->error,
+		.key = key,
+		.value = { .text = bare_value(value), .err = &parser->error },
 	};
 
 	if (!key)
 		return refuse_key(parser, name);
-	if (!note_key(parser, key) || !check_encoding(parser, setter.value))
+	if (!note_key(parser, key) || !check_encoding(parser, setter.value.text))
 		return false;
-	setter.key = key->name;
+	setter.value.key = key->name;
 	if (key->set(&setter))
 		parser->error_line = parser->line;
 	return !parser->error_line;
@@ -163,7 +184,7 @@ static int handle_pair(void *data, const char *section, const char *name, const 
 	char *own_name = at_must(strdup(name));
 	char *own_value = at_must(strdup(value));
 
-	if (parser->section.keys || open_section(parser, section))
+	if (parser->section.open || open_section(parser, section))
 		take_pair(parser, at_text_trim(own_name), at_text_trim(own_value));
 	free(own_name);
 	free(own_value);
@@ -215,7 +236,9 @@ static void refuse_syntax(struct parser *parser, const char *text, int line)
 int at_config_parse(struct at_config *config, const char *name, const char *text,
 		    const struct at_topology *topology, struct at_error *err)
 {
-	struct parser parser = { .config = config, .topology = topology, .rest = text };
+	struct parser parser = {
+		.config = config, .topology = topology, .name = name, .rest = text
+	};
 	const int bad_line = ini_parse_stream(read_line, &parser, handle_pair, &parser);
 
 	if (bad_line < 0)
@@ -237,38 +260,4 @@ int at_config_read(struct at_config *config, const char *path, struct at_error *
 	ret = at_config_parse(config, path, text, NULL, err);
 	free(text);
 	return ret;
-}
-
-static void print_rule(FILE *out, const struct at_rule *rule)
-{
-	fputs("\n[workload]\n", out);
-	for (size_t i = 0; i < rule->pattern_count; i++)
-		at_print_line(out, "match = %s", rule->patterns[i]);
-	if (rule->hints.steer != AT_STEER_UNSET)
-		fprintf(out, "steer = %s\n", rule->hints.steer == AT_STEER_YES ? "yes" : "no");
-	if (rule->hints.min_cpus >= 0)
-		fprintf(out, "min-cpus = %g\n", rule->hints.min_cpus);
-	if (rule->hints.percentile >= 0)
-		fprintf(out, "percentile = %g\n", rule->hints.percentile);
-	if (rule->hints.group != AT_GROUP_HINT_UNSET)
-		fprintf(out, "group = %s\n", at_group_hint_name(&rule->hints));
-	if (rule->hints.cache != AT_CACHE_HINT_UNSET)
-		fprintf(out, "cache = %s\n", at_cache_hint_names[rule->hints.cache]);
-}
-
-void at_config_print(FILE *out, const struct at_config *config)
-{
-	char *reserved = at_mask_format(config->reserved);
-
-	fprintf(out, "[agent]\nalgorithm = %s\n", at_algorithm_name(config->algorithm));
-	fprintf(out, "window-samples = %u\n", config->window_samples);
-	fprintf(out, "percentile = %g\n", config->percentile);
-	fprintf(out, "warmup-samples = %u\n", config->warmup_samples);
-	fprintf(out, "interval-ms = %u\n", config->interval_ms);
-	fprintf(out, "shrink-delay = %g\n", config->shrink_delay);
-	fprintf(out, "reserved-cpus = %s\n", *reserved ? reserved : "none");
-	at_print_line(out, "metrics-file = %s", config->metrics_file ?: "\"\"");
-	for (size_t i = 0; i < config->rules.count; i++)
-		print_rule(out, &config->rules.items[i]);
-	free(reserved);
 }

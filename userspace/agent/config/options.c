@@ -4,15 +4,19 @@
 #include <errno.h>
 #include <getopt.h>
 #include <stdlib.h>
-#include <unistd.h>
 
-#include "file.h"
+#include "sources.h"
+
+#define DEFAULT_RECORD_DAYS 7
+#define MAX_RECORD_DAYS 3650
 
 enum {
 	OPT_SETTING = 256,
 	OPT_CHECK,
 	OPT_ROOT,
-	OPT_RECORD
+	OPT_RECORD,
+	OPT_RECORD_DAYS,
+	OPT_WATCH
 };
 
 static const struct flag {
@@ -21,10 +25,12 @@ static const struct flag {
 	int code;
 	const char *help;
 } flags[] = {
-	{ "config", "FILE", 'c', "read FILE (default " AT_CONFIG_PATH ")" },
+	{ "config", "FILE", 'c', "read FILE and FILE.d (" AT_CONFIG_PATH ")" },
+	{ "watch-config", NULL, OPT_WATCH, "reload whenever those files change" },
 	{ "check-config", NULL, OPT_CHECK, "check the configuration and exit" },
 	{ "dry-run", NULL, 'n', "log the masks, but set none; needs no privilege" },
 	{ "record", "FILE", OPT_RECORD, "append the samples to FILE, for 'atctl replay'" },
+	{ "record-days", "N", OPT_RECORD_DAYS, "days of samples to keep (default 7)" },
 	{ "cgroup-root", "DIR", OPT_ROOT, "where the host's cgroup v2 tree is mounted" },
 	{ "algorithm", "NAME", OPT_SETTING, "unified (default), chiplet, core or auto" },
 	{ "window-samples", "N", OPT_SETTING, "samples that demand is taken from (default 300)" },
@@ -34,6 +40,7 @@ static const struct flag {
 	{ "shrink-delay", "SECONDS", OPT_SETTING, "wait before a mask shrinks (default 60)" },
 	{ "reserved-cpus", "MASK", OPT_SETTING, "CPUs to keep out of every mask" },
 	{ "metrics-file", "FILE", OPT_SETTING, "keep Prometheus metrics in FILE" },
+	{ "metrics-listen", "PORT", OPT_SETTING, "serve /metrics and /healthz; :PORT for all" },
 	{ "help", NULL, 'h', "print this and exit" },
 	{ "version", NULL, 'V', "print the version and exit" },
 };
@@ -65,9 +72,9 @@ static int apply_overrides(const struct at_options *options, struct at_config *c
 	for (size_t i = 0; !ret && i < options->override_count; i++) {
 		const struct at_override *override = &options->overrides[i];
 		char *flag = at_format("--%s", override->key->name);
-		const struct at_setter setter = {
-			.config = config, .key = flag, .value = override->value, .err = err
-		};
+		const struct at_setter setter = { .config = config,
+						  .key = override->key,
+						  .value = { flag, override->value, err } };
 
 		ret = override->key->set(&setter);
 		free(flag);
@@ -87,7 +94,7 @@ static int check_overrides(const struct at_options *options, struct at_error *er
 }
 
 /* @name is the long option's, if it was one. */
-static void take_option(struct at_options *options, int code, const char *name)
+static int take_option(struct at_options *options, int code, const char *name, struct at_error *err)
 {
 	switch (code) {
 	case 'c':
@@ -111,10 +118,17 @@ static void take_option(struct at_options *options, int code, const char *name)
 	case OPT_RECORD:
 		options->record_path = optarg;
 		break;
+	case OPT_RECORD_DAYS:
+		return at_value_count(&(struct at_value){ "--record-days", optarg, err }, 1,
+				      MAX_RECORD_DAYS, &options->record_days);
+	case OPT_WATCH:
+		options->watch_config = true;
+		break;
 	default:
 		options->overrides[options->override_count++] =
 			(struct at_override){ at_key_find(at_agent_keys, name), optarg };
 	}
+	return 0;
 }
 
 static int refuse_option(int code, const char *word, struct at_error *err)
@@ -144,7 +158,8 @@ static int take_options(struct at_options *options, int argc, char **argv, struc
 	while ((code = getopt_long(argc, argv, ":c:nhV", table, &index)) != -1) {
 		if (code == '?' || code == ':')
 			return refuse_option(code, argv[optind - 1], err);
-		take_option(options, code, flags[index].name);
+		if (take_option(options, code, flags[index].name, err))
+			return -EINVAL;
 	}
 	return 0;
 }
@@ -153,7 +168,10 @@ int at_options_parse(struct at_options *options, int argc, char **argv, struct a
 {
 	int ret;
 
-	*options = (struct at_options){ .overrides = at_calloc(argc, sizeof(struct at_override)) };
+	*options = (struct at_options){
+		.record_days = DEFAULT_RECORD_DAYS,
+		.overrides = at_calloc(argc, sizeof(struct at_override)),
+	};
 	ret = take_options(options, argc, argv, err);
 	if (ret)
 		return ret;
@@ -169,21 +187,30 @@ void at_options_free(struct at_options *options)
 	free(options->overrides);
 }
 
+const char *at_options_main_file(const struct at_options *options)
+{
+	return options->config_path ?: at_sources_default();
+}
+
 const char *at_options_config_path(const struct at_options *options)
 {
-	if (options->config_path)
-		return options->config_path;
-	return access(AT_CONFIG_PATH, F_OK) && errno == ENOENT ? NULL : AT_CONFIG_PATH;
+	const char *path = at_options_main_file(options);
+
+	return options->config_path || at_sources_exist(path) ? path : NULL;
+}
+
+uint64_t at_options_config_stamp(const struct at_options *options)
+{
+	return at_sources_stamp(at_options_main_file(options), options->watch_config);
 }
 
 int at_options_load_config(const struct at_options *options, struct at_config *config,
 			   struct at_error *err)
 {
-	const char *path = at_options_config_path(options);
 	int ret;
 
 	at_config_init(config);
-	ret = path ? at_config_read(config, path, err) : 0;
+	ret = at_sources_read(config, at_options_main_file(options), options->config_path, err);
 	if (!ret)
 		ret = apply_overrides(options, config, err);
 	if (ret)

@@ -3,9 +3,10 @@
 #ifndef AT_OPTIONS_H
 #define AT_OPTIONS_H
 
+#include <stdint.h>
 #include <stdio.h>
 
-#include "config.h"
+#include "keys.h"
 
 enum at_action {
 	AT_ACTION_RUN,
@@ -24,9 +25,11 @@ struct at_override {
 struct at_options {
 	enum at_action action;
 	bool dry_run;
+	bool watch_config;
 	const char *config_path;
 	const char *cgroup_root;
 	const char *record_path;
+	unsigned int record_days;
 	struct at_override *overrides;
 	size_t override_count;
 };
@@ -36,10 +39,16 @@ int at_options_parse(struct at_options *options, int argc, char **argv, struct a
 void at_options_free(struct at_options *options);
 void at_options_help(FILE *out);
 
-/* The configuration file; NULL if none was named and the default one does not exist. */
+/* The main file of the configuration, whether or not it exists. */
+const char *at_options_main_file(const struct at_options *options);
+
+/* The same, but NULL if none was named and there is no file to read. */
 const char *at_options_config_path(const struct at_options *options);
 
-/* The defaults, then the file, then the flags. A failure leaves nothing to free. */
+/* Reload when this changes: after `atctl --persist`, or with --watch-config after any edit. */
+uint64_t at_options_config_stamp(const struct at_options *options);
+
+/* The defaults, then the files, then the flags. A failure leaves nothing to free. */
 int at_options_load_config(const struct at_options *options, struct at_config *config,
 			   struct at_error *err);
 

@@ -3,8 +3,9 @@
 #ifndef AT_RULES_H
 #define AT_RULES_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include <hwloc.h>
+
+#include "pattern.h"
 
 enum at_steer {
 	AT_STEER_UNSET,
@@ -44,11 +45,15 @@ struct at_hints {
 extern const char *const at_cache_hint_names[AT_CACHE_HINT_SMALL + 1];
 const char *at_group_hint_name(const struct at_hints *hints);
 
-/* A pattern that starts with a slash matches a whole path; any other, a cgroup's own name. */
+#define AT_CPUS_AUTO "auto"
+
+/* One [workload] section. */
 struct at_rule {
-	char **patterns;
-	size_t pattern_count;
+	char *origin; /* FILE:LINE */
+	struct at_patterns patterns;
 	struct at_hints hints;
+	hwloc_bitmap_t cpus; /* a fixed mask; empty for AT_CPUS_AUTO, and NULL if not set */
+	char *cpus_text; /* as it was written */
 };
 
 struct at_rules {
@@ -57,14 +62,22 @@ struct at_rules {
 };
 
 /* Appends a rule without patterns or hints. It may move when the next one is added. */
-struct at_rule *at_rules_add(struct at_rules *rules);
-void at_rule_add_pattern(struct at_rule *rule, const char *pattern);
+struct at_rule *at_rules_add(struct at_rules *rules, const char *file, int line);
+void at_rules_remove(struct at_rules *rules, size_t index);
 void at_rules_free(struct at_rules *rules);
+
+bool at_rule_matches(const struct at_rule *rule, const char *path);
+
+/* The last rule that sets `cpus` for @path itself, if that gives it a fixed mask; else NULL. */
+const struct at_rule *at_rules_find_fixed(const struct at_rules *rules, const char *path);
+
+/* Whether a rule could give a fixed mask to a cgroup below @path, which is "" for the root. */
+bool at_rules_may_fix_below(const struct at_rules *rules, const char *path);
 
 /* Lays the rules that match @path over @hints, in order, so that later ones win. */
 void at_rules_apply(const struct at_rules *rules, const char *path, struct at_hints *hints);
 
-/* Whether a rule that sets `steer` has a path pattern for @path itself, or for what is below. */
+/* Whether a rule that sets `steer` matches @path itself, or could match something below it. */
 bool at_rules_name(const struct at_rules *rules, const char *path);
 bool at_rules_name_below(const struct at_rules *rules, const char *path);
 

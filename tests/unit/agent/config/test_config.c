@@ -7,6 +7,7 @@
 
 #include "agent/config/file.h"
 #include "agent/config/options.h"
+#include "agent/config/print.h"
 #include "support/fake_cgroups.h"
 
 /* The settings that @text gives, or its error. The caller frees the result. */
@@ -42,15 +43,17 @@ static void check(const char *text, const char *expected)
 #define DEFAULTS                                                                            \
 	"[agent]\nalgorithm = unified\nwindow-samples = 300\npercentile = 99\n"             \
 	"warmup-samples = 3\ninterval-ms = 1000\nshrink-delay = 60\nreserved-cpus = none\n" \
-	"metrics-file = \"\"\n"
+	"metrics-file = \"\"\nmetrics-listen = none\n"
 
 static void every_key_is_read(AT_UNUSED void **state)
 {
 	static const char text[] =
 		"[agent]\nalgorithm = core\nwindow-samples = 10\npercentile = 99.5\n"
 		"warmup-samples = 2\ninterval-ms = 500\nshrink-delay = 0\nreserved-cpus = 0-1,8\n"
-		"metrics-file = /run/a.prom\n"
-		"\n[workload]\nmatch = a*\nmatch = /b/c\nsteer = no\n"
+		"metrics-file = /run/a.prom\nmetrics-listen = [::1]:9745\n"
+		"\n[module]\nenabled = no\nscan-limit = 8\npullback-interval-ms = 0\n"
+		"brief-waker-us = 7\nlease-seconds = 60\n"
+		"\n[workload]\nmatch = a*\nmatch = /b/c\nsteer = no\ncpus = l3:0\n"
 		"\n[workload]\nmatch = d\nsteer = yes\nmin-cpus = 2.5\npercentile = 90\n"
 		"group = shop\ncache = large\n";
 
@@ -93,6 +96,15 @@ static void spellings_that_people_type(AT_UNUSED void **state)
 		{ "[workload]\nmatch = a\ngroup = No\n", "group = none\n" },
 		{ "[workload]\nmatch = a\ngroup = yes\n", "group = auto\n" },
 		{ "[workload]\nmatch = a\ngroup = 1\n", "group = 1\n" },
+		{ "[workload]\nmatch = a.service, b\n", "match = a.service\nmatch = b\n" },
+		{ "[workload]\nmatch = a.service /b\n", "match = a.service\nmatch = /b\n" },
+		{ "[workload]\nmatch = \"a\", 'b',\n", "match = a\nmatch = b\n" },
+		{ "[workload]\nmatch = /my app\n", "match = /my app\n" },
+		{ "[workload]\nmatch = a[,]b\n", "match = a[,]b\n" },
+		{ "[workload]\nmatch = pod:a/b pod:c/*\n", "match = pod:a/b\nmatch = pod:c/*\n" },
+		{ "[Module]\nlease_seconds = 9\nEnabled = 0\n",
+		  "enabled = no\nlease-seconds = 9\n" },
+		{ "metrics-listen = :80\n", "metrics-listen = :80\n" },
 		{ "[workload]\nmatch = a/b\n", "match = /a/b\n" },
 		{ "[workload]\nmatch = a/\n", "match = a\n" },
 		{ "[workload]\nmatch = a:b[0-9]\n", "match = a:b[0-9]\n" },
@@ -131,6 +143,16 @@ static void errors_name_the_line_and_the_value(AT_UNUSED void **state)
 		{ "[workload]\nmatch = a\nsteer = maybe", "f:3: steer cannot be 'maybe'" },
 		{ "[workload]\nmatch = a\ngroup = a, b", "f:3: group cannot be 'a, b'" },
 		{ "[workload]\nmatch = a\ncache = big", "give large, small or auto" },
+		{ "[workload]\nmatch = {a,b}.service", "give each name in full" },
+		{ "[workload]\nmatch = pod:shop", "give pod:NAMESPACE/NAME" },
+		{ "[workload]\nmatch = a\ncpus = l3:9", "f:3: " },
+		{ "[workload]\nmatch = a\ncpus =", "f:3: " },
+		{ "[module]\nlease-seconds = 2", "f:2: lease-seconds cannot be '2'" },
+		{ "[module]\nbrief-waker-us =", "f:2: brief-waker-us cannot be ''" },
+		{ "[module]\nsteer = no", "f:2: unknown key 'steer'; [module] takes enabled," },
+		{ "metrics-listen = 65536", "f:1: metrics-listen cannot be '65536'" },
+		{ "metrics-listen = example.com:80", "f:1: metrics-listen cannot be" },
+		{ "metrics-listen = ::1:80", "f:1: metrics-listen cannot be" },
 		{ "[workload]\nmatch = /", "f:2: match cannot be '/'" },
 		{ "[workload]\nmatch = /a/**", "f:2: match cannot be '/a/**'" },
 		{ "# caf\xe9\n[workload]\nmatch = caf\xe9", "f:3: 'caf\xe9' is not UTF-8" },
@@ -245,6 +267,7 @@ static void wrong_usage_is_named(AT_UNUSED void **state)
 		{ "--record", "--record needs a value" },
 		{ "--dry-run=yes", "--dry-run takes no value" },
 		{ "start", "unexpected argument 'start'" },
+		{ "--record-days 0", "--record-days cannot be '0'" },
 		{ "--window-samples 0", "--window-samples cannot be '0'" },
 	};
 
