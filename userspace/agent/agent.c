@@ -7,32 +7,14 @@
 #include <string.h>
 #include <sys/file.h>
 #include <sys/resource.h>
-#include <time.h>
 #include <unistd.h>
 
-#include "agent/steer/changes.h"
+#include "agent/report/check.h"
+#include "lib/base/clock.h"
 #include "lib/kernel/cgfile.h"
-#include "lib/kernel/metrics.h"
-#include "lib/machine/mask.h"
 
-#define METRICS_SECONDS 5
 /* For the walk of the tree, the event loop, sockets and hwloc. */
 #define RESERVED_FDS 64
-/* Demand must fall this far below capacity before the warning can be given again. */
-#define RELIEF 0.9
-
-static double seconds(clockid_t clock)
-{
-	struct timespec now;
-
-	clock_gettime(clock, &now);
-	return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
-}
-
-static double waking_seconds(void)
-{
-	return seconds(CLOCK_MONOTONIC);
-}
 
 static unsigned long claim_fds(void)
 {
@@ -78,24 +60,11 @@ static int open_tree(struct at_agent *agent, struct at_error *err)
 		       "%s is only part of the cgroup tree; in a container, mount the host's and name it with --cgroup-root",
 		       root);
 	agent->workloads.metering = (struct at_metering){ .tree = &agent->tree,
-							  .clock = waking_seconds,
+							  .clock = at_clock_seconds,
+							  .proc = "/proc",
+							  .read_thread = at_thread_read,
 							  .spare_fds = claim_fds() };
 	return agent->options->dry_run ? 0 : take_lock(agent, err);
-}
-
-static int save_metrics(struct at_agent *agent, const char *path, struct at_error *err)
-{
-	struct at_status status;
-	int ret;
-
-	if (!path)
-		return 0;
-	ret = at_status_read(&status, agent->link.client, &agent->tree, err);
-	if (!ret || ret == -ENODEV)
-		ret = at_metrics_save(path, &status, err);
-	at_status_free(&status);
-	agent->metrics_due = waking_seconds() + METRICS_SECONDS;
-	return ret;
 }
 
 static void log_settings(const struct at_agent *agent, const char *occasion)
@@ -108,40 +77,26 @@ static void log_settings(const struct at_agent *agent, const char *occasion)
 	       config->interval_ms);
 }
 
-static void log_machine(const struct at_agent *agent)
-{
-	const struct at_topology *topology = agent->machine.topology;
-	hwloc_bitmap_t usable = at_machine_usable(&agent->machine, agent->config.reserved);
-	char *cpus = at_mask_format(usable);
-
-	if (*cpus)
-		at_log(LOG_INFO, "online CPUs: %d, cores: %u, LLCs: %u; masks are drawn from %s",
-		       hwloc_bitmap_weight(topology->cpus), topology->nr_cores, topology->nr_llcs,
-		       cpus);
-	else
-		at_log(LOG_WARNING, "every CPU is reserved or isolated, so there will be no masks");
-	free(cpus);
-	hwloc_bitmap_free(usable);
-}
-
 int at_agent_open(struct at_agent *agent, const struct at_options *options, struct at_error *err)
 {
 	*agent = (struct at_agent){
 		.options = options,
 		.lock_fd = -1,
 		.link.read_only = options->dry_run,
-		.recorder.fd = -1,
-		.boot_time = seconds(CLOCK_REALTIME) - seconds(CLOCK_BOOTTIME),
+		.recorder = { .fd = -1, .keep_days = options->record_days },
+		.config_stamp = at_options_config_stamp(options),
+		.boot_time = at_clock_read(CLOCK_REALTIME) - at_clock_read(CLOCK_BOOTTIME),
 	};
 	if (at_options_load_config(options, &agent->config, err) || open_tree(agent, err) ||
 	    at_machine_refresh(&agent->machine, err) < 0 ||
 	    at_client_open(&agent->link.client, err) ||
-	    save_metrics(agent, agent->config.metrics_file, err) ||
 	    (options->record_path && at_recorder_open(&agent->recorder, options->record_path, err)))
 		return -1;
 
+	at_check_log_unmatched(&agent->config, &agent->tree);
+	at_agent_report(agent);
 	log_settings(agent, "version " AT_VERSION ", with");
-	log_machine(agent);
+	at_machine_log(&agent->machine, agent->config.reserved);
 	if (options->dry_run)
 		at_log(LOG_INFO, "dry run: no mask below is really set");
 	return 0;
@@ -149,9 +104,11 @@ int at_agent_open(struct at_agent *agent, const struct at_options *options, stru
 
 void at_agent_close(struct at_agent *agent)
 {
+	at_reporter_close(&agent->reporter, agent->link.client, &agent->tree);
 	at_recorder_close(&agent->recorder);
 	if (agent->link.client)
 		at_client_close(agent->link.client);
+	at_talk_free(&agent->talk);
 	at_workloads_free(&agent->workloads);
 	at_machine_free(&agent->machine);
 	if (agent->lock_fd >= 0)
@@ -160,113 +117,11 @@ void at_agent_close(struct at_agent *agent)
 	at_config_free(&agent->config);
 }
 
-static void track(struct at_agent *agent, struct at_trouble *trouble, int ret,
-		  const struct at_error *err)
-{
-	agent->errors += ret < 0;
-	if (ret < 0)
-		at_trouble_raise(trouble, "%s", err->message);
-	else
-		at_trouble_clear(trouble);
-}
-
-static void follow_hotplug(struct at_agent *agent)
-{
-	const bool settling = agent->machine.settling;
-	struct at_error err;
-	const int ret = at_machine_refresh(&agent->machine, &err);
-
-	track(agent, &agent->hotplug, ret, &err);
-	if (ret > 0)
-		log_machine(agent);
-	/* The kernel rewrites cpusets a little after the CPUs change. */
-	if (ret > 0 || settling)
-		at_workloads_review(&agent->workloads, &agent->config);
-}
-
-static void measure(struct at_agent *agent)
-{
-	const unsigned int nr_cpus = hwloc_bitmap_weight(agent->machine.topology->cpus);
-	const bool numa = at_machine_is_numa(&agent->machine);
-	const double time = agent->boot_time + seconds(CLOCK_BOOTTIME);
-	struct at_workloads *workloads = &agent->workloads;
-	struct at_error err;
-
-	agent->walked = !agent->walked || !at_workloads_are_many(workloads);
-	if (agent->walked)
-		track(agent, &agent->discovery,
-		      at_workloads_discover(workloads, &agent->config, numa, &err), &err);
-	track(agent, &agent->sampling,
-	      at_workloads_sample(workloads, &agent->config, nr_cpus, &err), &err);
-	if (agent->recorder.fd >= 0)
-		track(agent, &agent->recording,
-		      at_recorder_write(&agent->recorder, workloads, time, &err), &err);
-}
-
-static void follow_load(struct at_agent *agent, struct at_load load)
-{
-	agent->load = load;
-	if (load.overcommitted && load.capacity)
-		at_trouble_raise(
-			&agent->capacity,
-			"demand exceeds the %u CPUs there are to give, so masks fall short",
-			load.capacity);
-	else if (load.demand < RELIEF * load.capacity && at_trouble_clear(&agent->capacity))
-		at_log(LOG_INFO, "demand fits the machine again");
-}
-
-static void steer(struct at_agent *agent, const struct at_entries *entries)
-{
-	struct at_workloads *workloads = &agent->workloads;
-	const size_t lost = at_changes_count_lost(workloads, entries);
-
-	follow_load(agent, at_masks_plan(workloads, entries, &agent->machine, &agent->config));
-	if (agent->options->dry_run)
-		return;
-	if (lost && !at_trouble_is_raised(&agent->link.writing))
-		at_log(LOG_INFO,
-		       "restoring masks that lapsed, were cleared or went with the module: %zu",
-		       lost);
-	if (at_link_write(&agent->link, workloads, entries, agent->config.interval_ms))
-		agent->errors++;
-	else
-		agent->last_good_tick = seconds(CLOCK_REALTIME);
-}
-
-int at_agent_tick(struct at_agent *agent, struct at_error *err)
-{
-	struct at_entries entries;
-	int ret;
-
-	follow_hotplug(agent);
-	measure(agent);
-	ret = at_link_read(&agent->link, &entries, err);
-	agent->errors += ret && at_trouble_is_raised(&agent->link.reading);
-	if (!ret || agent->options->dry_run)
-		steer(agent, &entries);
-	at_entries_free(&entries);
-	if (ret == -EPERM)
-		return ret;
-
-	if (waking_seconds() >= agent->metrics_due)
-		track(agent, &agent->metrics, save_metrics(agent, agent->config.metrics_file, err),
-		      err);
-	return 0;
-}
-
 static int load_again(struct at_agent *agent, struct at_config *config, struct at_error *err)
 {
-	int ret;
-
 	if (!strcmp(agent->options->config_path ?: "", "-"))
 		return at_fail(err, ESPIPE, "standard input cannot be read again");
-	ret = at_options_load_config(agent->options, config, err);
-	if (ret)
-		return ret;
-	ret = save_metrics(agent, config->metrics_file, err);
-	if (ret)
-		at_config_free(config);
-	return ret;
+	return at_options_load_config(agent->options, config, err);
 }
 
 void at_agent_reload(struct at_agent *agent)
@@ -274,15 +129,37 @@ void at_agent_reload(struct at_agent *agent)
 	struct at_config config;
 	struct at_error err;
 
+	agent->config_stamp = at_options_config_stamp(agent->options);
+	at_reporter_refresh(&agent->reporter);
 	if (load_again(agent, &config, &err)) {
+		agent->config_error = err;
 		at_log(LOG_ERR, "%s; keeping the old settings", err.message);
 		return;
 	}
 	at_config_free(&agent->config);
 	agent->config = config;
+	agent->config_error.message[0] = '\0';
+	at_check_log_unmatched(&agent->config, &agent->tree);
 	at_workloads_review(&agent->workloads, &agent->config);
 	log_settings(agent, "reloaded");
-	log_machine(agent);
+	at_machine_log(&agent->machine, agent->config.reserved);
+}
+
+void at_agent_report(struct at_agent *agent)
+{
+	const struct at_agent_facts facts = {
+		.config = &agent->config,
+		.config_path = at_options_main_file(agent->options),
+		.config_error = agent->config_error.message,
+		.workloads = &agent->workloads,
+		.demand = agent->load.demand,
+		.capacity = agent->load.capacity,
+		.last_good_tick = agent->last_good_tick,
+		.errors = agent->errors,
+		.dry_run = agent->options->dry_run,
+	};
+
+	at_reporter_tick(&agent->reporter, &facts, agent->link.client, &agent->tree);
 }
 
 char *at_agent_status(const struct at_agent *agent)

@@ -9,6 +9,8 @@
 #include <systemd/sd-daemon.h>
 #include <systemd/sd-event.h>
 
+#include "tick.h"
+
 #define USEC_PER_MSEC 1000
 #define ACCURACY_USEC 1000
 
@@ -64,7 +66,7 @@ static int on_tick(sd_event_source *timer, uint64_t due, void *data)
 	struct loop *loop = data;
 	const uint64_t interval = (uint64_t)loop->agent->config.interval_ms * USEC_PER_MSEC;
 
-	if (at_agent_tick(loop->agent, loop->err))
+	if (at_tick(loop->agent, loop->err))
 		return sd_event_exit(loop->event, AT_EXIT_FAILED);
 	tell_status(loop);
 	return sd_event_source_set_time(timer, next_tick(due, now_usec(loop), interval));

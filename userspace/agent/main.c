@@ -2,8 +2,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "agent/config/file.h"
-#include "lib/base/escape.h"
+#include "agent/report/check.h"
 #include "loop.h"
 
 static int run(const struct at_options *options, struct at_error *err)
@@ -19,23 +18,6 @@ static int run(const struct at_options *options, struct at_error *err)
 	return ret;
 }
 
-static int check(const struct at_options *options, struct at_error *err)
-{
-	const char *path = at_options_config_path(options);
-	struct at_config config;
-	const int ret = at_options_load_config(options, &config, err);
-
-	if (ret)
-		return ret;
-	if (path)
-		at_print_line(stdout, "# %s is valid. The settings are:", path);
-	else
-		puts("# There is no " AT_CONFIG_PATH ", and none is needed. The settings are:");
-	at_config_print(stdout, &config);
-	at_config_free(&config);
-	return 0;
-}
-
 static int act(const struct at_options *options, struct at_error *err)
 {
 	int ret = 0;
@@ -44,7 +26,7 @@ static int act(const struct at_options *options, struct at_error *err)
 	case AT_ACTION_RUN:
 		return run(options, err);
 	case AT_ACTION_CHECK:
-		ret = check(options, err);
+		ret = at_check_config(options, stdout, err);
 		break;
 	case AT_ACTION_HELP:
 		at_options_help(stdout);

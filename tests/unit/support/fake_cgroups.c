@@ -9,12 +9,27 @@
 #include "agent/config/file.h"
 #include "lib/base/file.h"
 #include "lib/kernel/cgfile.h"
+#include "lib/machine/mask.h"
 
 struct fake_host host;
 
 static FILE *real_stderr;
 static char *logged;
 static size_t logged_size, logged_seen;
+
+static struct {
+	char *path, *cpus;
+	int policy;
+	double seconds;
+} threads[256];
+static int nr_threads;
+
+static int fake_read_thread(pid_t tid, hwloc_bitmap_t cpus)
+{
+	assert_in_range(tid, 1, nr_threads);
+	hwloc_bitmap_list_sscanf(cpus, threads[tid - 1].cpus);
+	return threads[tid - 1].policy;
+}
 
 static double fake_clock(void)
 {
@@ -31,8 +46,11 @@ int fake_host_setup(void **state)
 	assert_int_equal(at_cgroup_open(&host.tree, scratch_path("/root"), &err), 0);
 	fake_write("", "cgroup.controllers", "");
 	at_config_init(&host.config);
-	host.workloads.metering =
-		(struct at_metering){ .tree = &host.tree, .clock = fake_clock, .spare_fds = 100 };
+	host.workloads.metering = (struct at_metering){ .tree = &host.tree,
+							.clock = fake_clock,
+							.proc = scratch_root(),
+							.read_thread = fake_read_thread,
+							.spare_fds = 100 };
 
 	real_stderr = stderr;
 	stderr = at_must(open_memstream(&logged, &logged_size));
@@ -45,6 +63,10 @@ int fake_host_teardown(void **state)
 	fclose(stderr);
 	stderr = real_stderr;
 	free(logged);
+	for (; nr_threads; nr_threads--) {
+		free(threads[nr_threads - 1].path);
+		free(threads[nr_threads - 1].cpus);
+	}
 	at_workloads_free(&host.workloads);
 	at_config_free(&host.config);
 	at_cgroup_close(&host.tree);
@@ -81,13 +103,15 @@ uint64_t fake_start(const char *path)
 		populate(level);
 		free(level);
 	}
-	fake_write(path, "cgroup.procs", "42\n");
+	fake_write(path, "cgroup.procs", "0\n");
+	fake_write(path, "cgroup.threads", "0\n");
 	return at_cgroup_id(&host.tree, path);
 }
 
 void fake_stop(const char *path)
 {
 	fake_write(path, "cgroup.procs", "");
+	fake_write(path, "cgroup.threads", "");
 	fake_write(path, "cgroup.events", "populated 0\nfrozen 0\n");
 }
 
@@ -111,6 +135,51 @@ void fake_burn(const char *path, double cpu_seconds)
 	snprintf(text, sizeof(text), "usage_usec %" PRIu64 "\nuser_usec 0\nsystem_usec 0\n",
 		 usage + (uint64_t)llround(cpu_seconds * 1e6));
 	fake_write(path, "cpu.stat", text);
+}
+
+void fake_work(const char *path, double cpu_seconds)
+{
+	char *level = at_must(strdup(path));
+
+	for (; level[1]; at_cgroup_parent(level))
+		fake_burn(level, cpu_seconds);
+	free(level);
+}
+
+pid_t fake_thread(const char *path, const char *cpus, int policy)
+{
+	char text[1024] = "", *end = text;
+
+	assert_true(nr_threads < (int)ARRAY_SIZE(threads));
+	threads[nr_threads++] =
+		(typeof(*threads)){ at_format("%s", path), at_format("%s", cpus), policy, 0 };
+	for (int i = 0; i < nr_threads; i++) {
+		if (!strcmp(threads[i].path, path))
+			end += sprintf(end, "%d\n", i + 1);
+	}
+	fake_start(path);
+	fake_write(path, "cgroup.threads", text);
+	return nr_threads;
+}
+
+void fake_run(pid_t tid, double cpu_seconds)
+{
+	char path[32], text[64];
+
+	threads[tid - 1].seconds += cpu_seconds;
+	snprintf(path, sizeof(path), "/%d/schedstat", tid);
+	snprintf(text, sizeof(text), "%.0f 0 1\n", threads[tid - 1].seconds * 1e9);
+	scratch_write(path, text);
+	fake_work(threads[tid - 1].path, cpu_seconds);
+}
+
+void assert_cpus_at(hwloc_const_bitmap_t cpus, const char *list, const char *file, int line)
+{
+	char *text = at_mask_format(cpus), copy[128];
+
+	snprintf(copy, sizeof(copy), "%s", text);
+	free(text);
+	_assert_string_equal(copy, list, file, line);
 }
 
 void fake_configure(const char *text)

@@ -22,7 +22,7 @@ int fake_host_teardown(void **state);
 #define fake_host_test(test) \
 	cmocka_unit_test_setup_teardown(test, fake_host_setup, fake_host_teardown)
 
-/* Makes the cgroup, and its ancestors, and gives it a process. Returns its ID. */
+/* Makes the cgroup, and its ancestors, and gives it a process that cannot be seen. Returns its ID. */
 uint64_t fake_start(const char *path);
 
 /* Takes its process away. */
@@ -35,6 +35,19 @@ void fake_write(const char *path, const char *file, const char *text);
 
 /* Adds to its cpu.stat. */
 void fake_burn(const char *path, double cpu_seconds);
+
+/* The same, and to its ancestors' too. */
+void fake_work(const char *path, double cpu_seconds);
+
+/* Like fake_start(), but adds a thread that can be seen, with that affinity and policy. */
+pid_t fake_thread(const char *path, const char *cpus, int policy);
+
+/* Adds to the CPU time of that thread and its cgroups. */
+void fake_run(pid_t tid, double cpu_seconds);
+
+#define assert_near(a, b) assert_float_equal(a, b, 1e-5)
+#define assert_cpus(cpus, list) assert_cpus_at(cpus, list, __FILE__, __LINE__)
+void assert_cpus_at(hwloc_const_bitmap_t cpus, const char *list, const char *file, int line);
 
 /* Replaces the settings as a reload does. */
 void fake_configure(const char *text);

@@ -56,36 +56,59 @@ static void note_failure(struct walk *walk, int code)
 				       walk->depth ? walk->path : "/", strerror(code));
 }
 
+/* NULL if it has no children. */
 static DIR *open_current(struct walk *walk)
 {
-	DIR *dir = at_cgfile_opendir(walk->discovery->root, walk->path);
+	DIR *dir = at_cgfile_open_children(walk->discovery->root, walk->path);
 
-	if (!dir)
+	if (!dir && errno)
 		note_failure(walk, errno);
 	return dir;
+}
+
+/* Whether a child of the current cgroup passes @test. */
+static bool any_child(struct walk *walk, bool (*test)(struct walk *walk))
+{
+	DIR *dir = open_current(walk);
+	const struct dirent *child;
+	bool passed = false;
+
+	if (!dir)
+		return false;
+	while (!passed && (child = at_cgfile_next_child(dir))) {
+		if (!push(walk, child))
+			continue;
+		passed = test(walk);
+		pop(walk);
+	}
+	closedir(dir);
+	return passed;
+}
+
+static bool holds_named_part(struct walk *walk);
+
+static bool is_or_holds_named_part(struct walk *walk)
+{
+	return at_rules_name(walk->discovery->rules, walk->path) || holds_named_part(walk);
 }
 
 /* A rule that names part of a workload splits it, but only if that part exists. */
 static bool holds_named_part(struct walk *walk)
 {
-	const struct at_rules *rules = walk->discovery->rules;
-	const struct dirent *child;
-	bool holds = false;
-	DIR *dir;
+	return at_rules_name_below(walk->discovery->rules, walk->path) &&
+	       any_child(walk, is_or_holds_named_part);
+}
 
-	if (!at_rules_name_below(rules, walk->path))
-		return false;
-	dir = open_current(walk);
-	if (!dir)
-		return false;
-	while (!holds && (child = at_cgfile_next_child(dir))) {
-		if (!push(walk, child))
-			continue;
-		holds = at_rules_name(rules, walk->path) || holds_named_part(walk);
-		pop(walk);
-	}
-	closedir(dir);
-	return holds;
+/* What lies below a systemd of its own is that container's business. */
+static bool is_or_holds_container(struct walk *walk)
+{
+	const enum at_kind kind = at_kind_of(walk->path);
+
+	if (kind == AT_KIND_CONTAINER)
+		return true;
+	return (kind == AT_KIND_PLAIN || kind == AT_KIND_PARENT) &&
+	       !at_cgfile_exists(walk->discovery->root, walk->path, "init.scope") &&
+	       any_child(walk, is_or_holds_container);
 }
 
 /* With processes of its own it is a workload; with a systemd of its own, a container. */
@@ -101,7 +124,7 @@ static enum verdict judge_plain(const struct walk *walk, enum at_known known)
 	return DESCEND;
 }
 
-static enum verdict judge_by_layout(const struct walk *walk, struct inherited *inherited,
+static enum verdict judge_by_layout(struct walk *walk, struct inherited *inherited,
 				    enum at_known known)
 {
 	switch (at_kind_of(walk->path)) {
@@ -113,8 +136,11 @@ static enum verdict judge_by_layout(const struct walk *walk, struct inherited *i
 	case AT_KIND_PARENT:
 		return DESCEND;
 	case AT_KIND_UNIT:
-		return inherited->among_users ? IGNORE : WORKLOAD;
+		if (inherited->among_users || any_child(walk, is_or_holds_container))
+			return DESCEND;
+		return WORKLOAD;
 	case AT_KIND_CONTAINER:
+	case AT_KIND_PAYLOAD:
 		return WORKLOAD;
 	case AT_KIND_HELPER:
 		break;

@@ -1,182 +1,145 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "limits.h"
 
-#include <stdio.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "agent/discover/managers.h"
 #include "lib/base/file.h"
 #include "lib/kernel/cgfile.h"
-#include "lib/kernel/cgroup.h"
 #include "lib/machine/mask.h"
 #include "lib/machine/topology.h"
+#include "memory.h"
 
-#define MAX_NODES 1024
-/* libvirt's are the deepest: scope/libvirt/vcpu0. */
-#define PART_DEPTH 3
-/* A part that did less than one twentieth of the work does not count. */
-#define MINOR_PART 20
+#define NEARLY_ALL 0.95
+#define THREADS_HELD_SECONDS 60
 
-static hwloc_bitmap_t read_cpuset(const char *root, const char *path)
+/* Quotas and cpu.idle bind from any level above. */
+static void read_cpu_controller(struct at_limits *limits, const char *root, const char *path)
 {
+	char *level = at_must(strdup(path));
+
+	limits->quota = 0;
+	limits->background = limits->idle_policy;
+	for (; level[1]; at_cgroup_parent(level)) {
+		const double quota = at_cgfile_quota(root, level);
+
+		if (quota > 0 && (limits->quota == 0 || quota < limits->quota))
+			limits->quota = quota;
+		limits->background |= at_file_is("1", "%s%s/cpu.idle", root, level);
+	}
+	free(level);
+}
+
+/* A container in the shared pool has a narrowed cpuset too, but a quota that is smaller. */
+static void add_if_exclusive(hwloc_bitmap_t exclusive, hwloc_const_bitmap_t all, const char *root,
+			     const char *path)
+{
+	const double quota = at_cgfile_quota(root, path);
 	hwloc_bitmap_t cpus = at_mask_new();
 
-	if (!at_file_read_cpus(cpus, "%s%s/cpuset.cpus.effective", root, path))
-		return cpus;
+	at_cgfile_cpuset(root, path, "cpus", cpus);
+	if (!hwloc_bitmap_isincluded(all, cpus) && at_cgfile_populated(root, path) &&
+	    (quota == 0 || quota >= hwloc_bitmap_weight(cpus)))
+		hwloc_bitmap_or(exclusive, exclusive, cpus);
 	hwloc_bitmap_free(cpus);
+}
+
+/* They are the pod's whether or not it uses them. */
+static hwloc_bitmap_t read_exclusive(const char *root, const char *path)
+{
+	hwloc_bitmap_t exclusive = at_mask_new(), all = at_mask_new();
+	DIR *dir = at_cgfile_open_children(root, path);
+	char *parent = at_must(strdup(path));
+	const struct dirent *child;
+
+	at_cgroup_parent(parent);
+	at_cgfile_cpuset(root, parent, "cpus", all);
+	while (dir && (child = at_cgfile_next_child(dir))) {
+		char *container = at_format("%s/%s", path, child->d_name);
+
+		add_if_exclusive(exclusive, all, root, container);
+		free(container);
+	}
+	if (dir)
+		closedir(dir);
+	else
+		add_if_exclusive(exclusive, all, root, path);
+	free(parent);
+	hwloc_bitmap_free(all);
+	if (!hwloc_bitmap_iszero(exclusive))
+		return exclusive;
+	hwloc_bitmap_free(exclusive);
 	return NULL;
 }
 
-static uint64_t usage_of(const char *root, const char *path)
+static void read_allowed(struct at_limits *limits, struct at_activity *activity, const char *root,
+			 const char *path)
 {
-	char text[AT_CPU_STAT_SIZE];
-	uint64_t usage_usec;
-
-	if (at_file_read(text, sizeof(text), "%s%s/cpu.stat", root, path) ||
-	    !at_cgfile_parse_usage(text, &usage_usec))
-		return 0;
-	return usage_usec;
-}
-
-static bool parts_have_cpusets(const char *root, const char *path)
-{
-	char text[128];
-
-	return !at_file_read(text, sizeof(text), "%s%s/cgroup.subtree_control", root, path) &&
-	       strstr(text, "cpuset");
-}
-
-static void narrow_to_parts(const char *root, const char *path, int depth, hwloc_bitmap_t cpus);
-
-static void add_part(const char *root, const char *path, int depth, hwloc_bitmap_t parts)
-{
-	hwloc_bitmap_t cpus = read_cpuset(root, path);
-
-	if (!cpus)
+	hwloc_bitmap_free(limits->exclusive);
+	limits->exclusive = at_may_own_cpus(path) ? read_exclusive(root, path) : NULL;
+	/* With no threads just now, it stays as it was. */
+	if (!activity->cpus.count)
 		return;
-	narrow_to_parts(root, path, depth, cpus);
-	hwloc_bitmap_or(parts, parts, cpus);
-	hwloc_bitmap_free(cpus);
-}
-
-/*
- * kubelet pins containers, not their pod, and libvirt pins virtual CPUs, not their machine. Minor
- * parts are passed over because a pod's idle sandbox stays free to run anywhere.
- */
-static void narrow_to_parts(const char *root, const char *path, int depth, hwloc_bitmap_t cpus)
-{
-	DIR *dir = depth && parts_have_cpusets(root, path) ? at_cgfile_opendir(root, path) : NULL;
-	const struct dirent *child;
-	hwloc_bitmap_t parts;
-	uint64_t whole;
-
-	if (!dir)
-		return;
-	parts = at_mask_new();
-	whole = usage_of(root, path);
-	while ((child = at_cgfile_next_child(dir))) {
-		char *part = at_format("%s/%s", path, child->d_name);
-
-		if (usage_of(root, part) >= whole / MINOR_PART && at_cgfile_populated(root, part))
-			add_part(root, part, depth - 1, parts);
-		free(part);
-	}
-	closedir(dir);
-	if (!hwloc_bitmap_iszero(parts))
-		hwloc_bitmap_copy(cpus, parts);
-	hwloc_bitmap_free(parts);
-}
-
-/* A cgroup without the controller's files is bound by the nearest ancestor that has them. */
-static hwloc_bitmap_t inherited_cpuset(const char *root, const char *path)
-{
-	char *ancestor = at_must(strdup(path));
-	hwloc_bitmap_t cpus = NULL;
-
-	while (!cpus && at_cgroup_parent(ancestor))
-		cpus = read_cpuset(root, ancestor);
-	free(ancestor);
-	return cpus;
-}
-
-hwloc_bitmap_t at_limits_cpuset(const char *root, const char *path)
-{
-	hwloc_bitmap_t cpus = read_cpuset(root, path);
-
-	if (!cpus)
-		return inherited_cpuset(root, path);
-	narrow_to_parts(root, path, PART_DEPTH, cpus);
-	return cpus;
-}
-
-/* The file holds "max PERIOD" or "QUOTA PERIOD". */
-static double own_quota(const char *root, const char *path)
-{
-	char text[64], *rest;
-	double quota, period;
-
-	if (at_file_read(text, sizeof(text), "%s%s/cpu.max", root, path))
-		return 0;
-	quota = strtod(text, &rest);
-	period = strtod(rest, NULL);
-	return period > 0 ? quota / period : 0;
-}
-
-double at_limits_quota(const char *root, const char *path)
-{
-	char *level = at_must(strdup(path));
-	double tightest = 0;
-
-	for (; level[1]; at_cgroup_parent(level)) {
-		const double quota = own_quota(root, level);
-
-		if (quota > 0 && (tightest == 0 || quota < tightest))
-			tightest = quota;
-	}
-	free(level);
-	return tightest;
-}
-
-/* @row is what follows the name in "anon N0=4096 N1=0". */
-static void add_node_bytes(const char *row, double bytes[MAX_NODES])
-{
-	char *end;
-
-	for (; !strncmp(row, " N", 2); row = end) {
-		const unsigned long node = strtoul(row + 2, &end, 10);
-
-		if (*end != '=' || node >= MAX_NODES)
-			return;
-		bytes[node] += strtod(end + 1, &end);
+	hwloc_bitmap_free(limits->allowed);
+	limits->allowed = at_shares_reduce(&activity->cpus);
+	if (limits->exclusive && activity->work == 0) {
+		hwloc_bitmap_free(limits->allowed);
+		limits->allowed = at_mask_dup(limits->exclusive);
 	}
 }
 
-static int majority(const double bytes[MAX_NODES])
+static void read_memory(struct at_limits *limits, hwloc_const_bitmap_t nodes, const char *root,
+			const char *path)
 {
-	double total = 0;
-	int most = 0;
-
-	for (int node = 0; node < MAX_NODES; node++) {
-		total += bytes[node];
-		if (bytes[node] > bytes[most])
-			most = node;
-	}
-	return bytes[most] > total / 2 ? most : AT_NO_NODE;
+	limits->memory_bound = nodes && hwloc_bitmap_weight(nodes) == 1;
+	if (limits->memory_bound)
+		limits->memory_node = hwloc_bitmap_first(nodes);
+	else
+		limits->memory_node = at_memory_node(root, path, &limits->memory_bound);
 }
 
-/* Unmapped page cache is left out: it can dwarf the working set, and is mostly cold. */
-int at_limits_memory_node(const char *root, const char *path)
+/* If threads run independently, their number stays within two deviations nearly all the time. */
+static void count_threads(struct at_limits *limits, const struct at_activity *activity)
 {
-	double bytes[MAX_NODES] = { 0 };
-	char text[16384], *rest = text;
-	const char *line;
+	const double likely = ceil(activity->work + 2 * sqrt(activity->variance) - 0.1);
+	const unsigned int threads = (unsigned int)fmin(fmax(likely, 0), activity->active);
+	const double now = limits->seen.looked_at;
 
-	if (at_file_read(text, sizeof(text), "%s%s/memory.numa_stat", root, path))
-		return AT_NO_NODE;
-	while ((line = strsep(&rest, "\n"))) {
-		if (!strncmp(line, "anon ", strlen("anon ")) ||
-		    !strncmp(line, "file_mapped ", strlen("file_mapped ")))
-			add_node_bytes(strchr(line, ' '), bytes);
+	if (threads >= limits->threads || now - limits->threads_at >= THREADS_HELD_SECONDS) {
+		limits->threads = threads;
+		limits->threads_at = now;
 	}
-	return majority(bytes);
+}
+
+void at_limits_read(struct at_limits *limits, const struct at_metering *metering,
+		    const struct at_cgroup *cgroup, bool numa)
+{
+	const char *root = metering->tree->mount;
+	struct at_activity activity;
+	hwloc_bitmap_t nodes;
+
+	at_threads_look(&limits->seen, metering, cgroup, numa, &activity);
+	if (activity.work > 0) {
+		limits->idle_policy = activity.background >= NEARLY_ALL * activity.work;
+		limits->realtime = activity.realtime >= NEARLY_ALL * activity.work;
+	}
+	count_threads(limits, &activity);
+	read_allowed(limits, &activity, root, cgroup->path);
+	read_cpu_controller(limits, root, cgroup->path);
+
+	nodes = at_shares_reduce(&activity.nodes);
+	limits->memory_node = AT_NO_NODE;
+	limits->memory_bound = false;
+	if (numa)
+		read_memory(limits, nodes, root, cgroup->path);
+	hwloc_bitmap_free(nodes);
+}
+
+void at_limits_free(struct at_limits *limits)
+{
+	hwloc_bitmap_free(limits->allowed);
+	hwloc_bitmap_free(limits->exclusive);
+	at_threads_free(&limits->seen);
 }

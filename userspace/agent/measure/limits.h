@@ -1,10 +1,9 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the cpuset, cpu and memory controllers say about a workload. Any of them may be off. */
+/* What confines a workload: its threads' affinity and policy, and its cgroups' settings. */
 #ifndef AT_LIMITS_H
 #define AT_LIMITS_H
 
-#include <hwloc.h>
-#include <stdbool.h>
+#include "threads.h"
 
 struct at_limits {
 	hwloc_bitmap_t allowed; /* where its work can run now; NULL for every CPU */
@@ -15,15 +14,15 @@ struct at_limits {
 	bool memory_bound; /* its memory cannot follow it to another node */
 	bool background; /* cpu.idle or SCHED_IDLE: it runs only where nothing else wants to */
 	bool realtime; /* its work is not the fair scheduler's, so a mask does nothing */
+
+	struct at_threads seen;
+	double threads_at; /* when @threads was last reached */
+	bool idle_policy;
 };
 
-/* The CPUs that its work may use, as a new bitmap; NULL if no cpuset says. */
-hwloc_bitmap_t at_limits_cpuset(const char *root, const char *path);
-
-/* The tightest cpu.max on it or its ancestors, in CPUs; 0 for none. */
-double at_limits_quota(const char *root, const char *path);
-
-/* The NUMA node that holds more than half of its mapped memory, or AT_NO_NODE. */
-int at_limits_memory_node(const char *root, const char *path);
+/* Brings @limits, which start zeroed, up to date. Any controller may be off. */
+void at_limits_read(struct at_limits *limits, const struct at_metering *metering,
+		    const struct at_cgroup *cgroup, bool numa);
+void at_limits_free(struct at_limits *limits);
 
 #endif

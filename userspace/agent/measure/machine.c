@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "machine.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 #include "lib/base/file.h"
+#include "lib/base/log.h"
 #include "lib/machine/mask.h"
 
 static int reload(struct at_machine *machine, struct at_error *err)
@@ -47,6 +49,7 @@ void at_machine_free(struct at_machine *machine)
 	at_topology_free(machine->topology);
 	hwloc_bitmap_free(machine->online);
 	hwloc_bitmap_free(machine->isolated);
+	at_cpu_load_free(&machine->load);
 	*machine = (struct at_machine){};
 }
 
@@ -62,4 +65,20 @@ hwloc_bitmap_t at_machine_usable(const struct at_machine *machine, hwloc_const_b
 	hwloc_bitmap_andnot(usable, usable, machine->isolated);
 	hwloc_bitmap_andnot(usable, usable, reserved);
 	return usable;
+}
+
+void at_machine_log(const struct at_machine *machine, hwloc_const_bitmap_t reserved)
+{
+	const struct at_topology *topology = machine->topology;
+	hwloc_bitmap_t usable = at_machine_usable(machine, reserved);
+	char *cpus = at_mask_format(usable);
+
+	if (*cpus)
+		at_log(LOG_INFO, "online CPUs: %d, cores: %u, LLCs: %u; masks are drawn from %s",
+		       hwloc_bitmap_weight(topology->cpus), topology->nr_cores, topology->nr_llcs,
+		       cpus);
+	else
+		at_log(LOG_WARNING, "every CPU is reserved or isolated, so there will be no masks");
+	free(cpus);
+	hwloc_bitmap_free(usable);
 }

@@ -5,6 +5,7 @@
 
 #include <stdbool.h>
 
+#include "cpu_load.h"
 #include "lib/machine/topology.h"
 
 struct at_machine {
@@ -12,6 +13,7 @@ struct at_machine {
 	hwloc_bitmap_t online; /* as it was just before @topology was read */
 	hwloc_bitmap_t isolated;
 	bool settling;
+	struct at_cpu_load load;
 };
 
 /*
@@ -25,5 +27,8 @@ bool at_machine_is_numa(const struct at_machine *machine);
 
 /* The online CPUs that are neither isolated nor @reserved, as a new bitmap. */
 hwloc_bitmap_t at_machine_usable(const struct at_machine *machine, hwloc_const_bitmap_t reserved);
+
+/* Logs its size, and which CPUs masks are drawn from. */
+void at_machine_log(const struct at_machine *machine, hwloc_const_bitmap_t reserved);
 
 #endif

@@ -3,16 +3,20 @@
 #ifndef AT_METER_H
 #define AT_METER_H
 
+#include <hwloc.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 #include "lib/kernel/cgroup.h"
 
-/* What the meters of one tree share. */
+/* Where measurements come from. */
 struct at_metering {
 	const struct at_cgroup_tree *tree;
 	/* Seconds. Like CPU time, it must stand still while the machine is suspended. */
 	double (*clock)(void);
+	const char *proc; /* where procfs is mounted */
+	/* Gives a thread's affinity and returns its policy, or a negative number. */
+	int (*read_thread)(pid_t tid, hwloc_bitmap_t cpus);
 	/* Meters that may yet keep their file open, which saves most of a reading's cost. */
 	unsigned long spare_fds;
 };

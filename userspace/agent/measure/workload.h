@@ -12,6 +12,7 @@
 
 struct at_membership {
 	uint64_t id; /* the lowest cgroup ID in its group; 0 if it is in none */
+	size_t size; /* members; 0 if it is in none */
 	bool hinted; /* a hint put it there */
 	uint64_t partner; /* the cgroup ID of the member that it talks to most, or 0 */
 	double wakeups; /* a second, between the two, both directions together */
@@ -24,10 +25,34 @@ enum at_fault {
 	AT_FAULT_PRESSURE,
 };
 
+/* How it fared over the last period of a few seconds; see outcome.h. */
+struct at_outcome {
+	double use; /* mean CPUs */
+	double residency; /* NAN unless it ran, and had the same mask throughout */
+	double wakeups; /* a second; 0 if unknown */
+	double pressure; /* the share of time in which some of its tasks waited for a CPU */
+	double stock_pressure; /* the same when it last had no mask */
+
+	/* Readings to count from. */
+	double cpu_seconds;
+	uint64_t inside_ns, outside_ns, placements;
+	unsigned long mask_changes;
+	bool had_entry;
+	uint64_t stall_usec;
+	double stall_at; /* 0 if there is no reading */
+};
+
 struct at_feedback {
 	enum at_fault withdrawn; /* AT_FAULT_NONE unless its mask is withdrawn now */
 	double retry_at; /* while withdrawn */
 	unsigned long withdrawals; /* so far */
+
+	double min_cpus; /* what its mask was grown to; 0 if it was not */
+	hwloc_bitmap_t avoid; /* what its mask was moved off; NULL if it was not */
+	unsigned int remedies; /* tried on this mask */
+	unsigned int faults; /* periods in a row in which the mask did not hold */
+	unsigned int failures; /* withdrawals since a mask last held for long */
+	double acted_at;
 };
 
 struct at_workload_state {
@@ -45,6 +70,8 @@ struct at_workload_state {
 	double review_at;
 	bool seen;
 
+	bool unplanned; /* it is left out of plans, so its load is foreign to them */
+	struct at_outcome outcome;
 	struct at_membership group;
 	struct at_feedback feedback;
 	struct at_history history;
@@ -57,7 +84,11 @@ struct at_workload_state {
 /* "residency" or "pressure"; "" for AT_FAULT_NONE. */
 const char *at_fault_name(enum at_fault fault);
 
-/* Changes the mask to a copy of @cpus (NULL for none) and logs @why, if that is a change. */
+/* Logs a line that starts with its name. */
+void at_workload_log(const struct at_workload_state *workload, const char *fmt, ...)
+	AT_PRINTF(2, 3);
+
+/* Changes the mask to a copy of @cpus (NULL for none). Keeps @why, and logs it if that is a change. */
 void at_workload_set_mask(struct at_workload_state *workload, hwloc_const_bitmap_t cpus,
 			  const char *why);
 

@@ -12,7 +12,9 @@
 
 /* An empty cgroup keeps its place for so long, as it may run one short job after another. */
 #define LINGER_SECONDS 10
-#define IDLE_CPUS 0.01
+#define IDLE_CPUS 0.05
+/* A workload is looked at less often if it has more threads than this for each second. */
+#define THREADS_PER_SECOND 200.0
 #define MANY 200
 
 struct scan {
@@ -38,6 +40,7 @@ static struct at_workload_state *new_workload(const struct at_found *found, cons
 		.depth = found->depth,
 		.meter = AT_NEW_METER,
 		.use = -1,
+		.outcome.residency = NAN,
 		.ran_at = scan->now,
 		.mask = at_mask_new(),
 		.why = "it has too few samples yet",
@@ -53,7 +56,8 @@ static void free_workload(struct at_workloads *workloads, struct at_workload_sta
 	workloads->past_mask_changes += workload->mask_changes;
 	at_meter_close(&workload->meter, &workloads->metering);
 	at_demand_release(&workload->demand);
-	hwloc_bitmap_free(workload->limits.allowed);
+	at_limits_free(&workload->limits);
+	hwloc_bitmap_free(workload->feedback.avoid);
 	hwloc_bitmap_free(workload->mask);
 	free(workload->ancestors);
 	free(workload->cgroup.path);
@@ -68,14 +72,21 @@ static int compare_id(const void *key, const void *member)
 	return (id > workload->cgroup.id) - (id < workload->cgroup.id);
 }
 
-struct at_workload_state *at_workloads_find(const struct at_workloads *workloads, uint64_t id)
+ptrdiff_t at_workloads_index(const struct at_workloads *workloads, uint64_t id)
 {
 	struct at_workload_state **found;
 
 	if (!workloads->count)
-		return NULL;
+		return -1;
 	found = bsearch(&id, workloads->items, workloads->count, sizeof(*found), compare_id);
-	return found ? *found : NULL;
+	return found ? found - workloads->items : -1;
+}
+
+struct at_workload_state *at_workloads_find(const struct at_workloads *workloads, uint64_t id)
+{
+	const ptrdiff_t index = at_workloads_index(workloads, id);
+
+	return index < 0 ? NULL : workloads->items[index];
 }
 
 /* IDs count up, so a newcomer nearly always belongs at the end. */
@@ -103,6 +114,13 @@ static enum at_known recall(void *context, uint64_t id)
 	return scan->now - workload->ran_at < LINGER_SECONDS ? AT_KNOWN_RECENT : AT_KNOWN_NOT;
 }
 
+static double busy_period(const struct at_workload_state *workload)
+{
+	const double for_threads = floor(workload->limits.seen.count / THREADS_PER_SECOND);
+
+	return fmin(fmax(AT_REVIEW_SECONDS, for_threads), AT_IDLE_REVIEW_SECONDS);
+}
+
 /*
  * A newcomer may still be being set up, so it is looked at on every tick until its first mask is
  * near. After that each workload has its own second of the period, which spreads the cost.
@@ -111,23 +129,11 @@ static double next_review(const struct at_workload_state *workload, const struct
 {
 	const double phase = (double)(workload->cgroup.id * 2654435761U % 1009);
 	const bool can_wait = workload->use < IDLE_CPUS && at_workloads_are_many(scan->workloads);
-	const double period = can_wait ? AT_IDLE_REVIEW_SECONDS : AT_REVIEW_SECONDS;
+	const double period = can_wait ? AT_IDLE_REVIEW_SECONDS : busy_period(workload);
 
 	if (workload->demand.count < 2 && !at_workload_is_warm(workload, scan->config))
 		return 0;
 	return scan->now + period - fmod(scan->now + phase, period);
-}
-
-static void review(struct at_workload_state *workload, const struct scan *scan)
-{
-	const char *root = scan->workloads->metering.tree->mount;
-	const char *path = workload->cgroup.path;
-
-	hwloc_bitmap_free(workload->limits.allowed);
-	workload->limits.allowed = at_limits_cpuset(root, path);
-	workload->limits.quota = at_limits_quota(root, path);
-	workload->limits.memory_node = scan->numa ? at_limits_memory_node(root, path) : AT_NO_NODE;
-	workload->review_at = next_review(workload, scan);
 }
 
 static void admit(void *context, const struct at_found *found)
@@ -145,7 +151,9 @@ static void admit(void *context, const struct at_found *found)
 	}
 	workload->hints = found->hints;
 	workload->seen = true;
-	review(workload, scan);
+	at_limits_read(&workload->limits, &scan->workloads->metering, &workload->cgroup,
+		       scan->numa);
+	workload->review_at = next_review(workload, scan);
 }
 
 static const char *why_dropped(const struct at_cgroup_tree *tree, const struct at_cgroup *cgroup)
@@ -204,6 +212,7 @@ int at_workloads_discover(struct at_workloads *workloads, const struct at_config
 static int sample(struct at_workload_state *workload, struct at_metering *metering,
 		  double min_seconds, unsigned int nr_cpus)
 {
+	const double since = workload->meter.read_at;
 	double cpus;
 	const int ret =
 		at_meter_read(&workload->meter, metering, &workload->cgroup, min_seconds, &cpus);
@@ -213,9 +222,11 @@ static int sample(struct at_workload_state *workload, struct at_metering *meteri
 		return ret == -EAGAIN || at_cgfile_gone(-ret) ? 0 : ret;
 	workload->use = fmin(cpus, nr_cpus);
 	at_demand_add(&workload->demand, workload->use);
+	workload->outcome.cpu_seconds += workload->use * (workload->meter.read_at - since);
 	if (cpus > 0)
 		workload->ran_at = workload->meter.read_at;
-	if (cpus >= IDLE_CPUS && workload->review_at > workload->meter.read_at + AT_REVIEW_SECONDS)
+	if (cpus >= IDLE_CPUS &&
+	    workload->review_at > workload->meter.read_at + busy_period(workload))
 		workload->review_at = 0;
 	return 0;
 }

@@ -8,8 +8,8 @@
 /* Half of the module's table, so that the agent cannot crowd the operator out of it. */
 #define AT_MAX_WORKLOADS 16384
 
-/* Seconds between looks at a workload's cpuset, quota, memory and whether it is still one. */
-#define AT_REVIEW_SECONDS 10
+/* Seconds between looks at a workload's limits, and at whether it is still one. */
+#define AT_REVIEW_SECONDS 5
 /* The same for a nearly idle one among many: these looks are much of the agent's cost. */
 #define AT_IDLE_REVIEW_SECONDS 60
 
@@ -40,6 +40,8 @@ void at_workloads_review(struct at_workloads *workloads, const struct at_config 
 /* How often a mask has been set, changed or taken away since the agent started. */
 unsigned long at_workloads_mask_changes(const struct at_workloads *workloads);
 
+/* These give -1 and NULL if there is no such workload. */
+ptrdiff_t at_workloads_index(const struct at_workloads *workloads, uint64_t id);
 struct at_workload_state *at_workloads_find(const struct at_workloads *workloads, uint64_t id);
 void at_workloads_free(struct at_workloads *workloads);
 

@@ -3,17 +3,10 @@
 
 #include <math.h>
 #include <stdio.h>
-#include <stdlib.h>
 
+#include "feedback.h"
+#include "groups.h"
 #include "lib/machine/mask.h"
-
-/* The workloads that take part in one plan. */
-struct round {
-	struct at_workload_state **items;
-	struct at_workload *facts;
-	size_t count;
-	bool has_operator; /* whether any entry is the operator's */
-};
 
 static bool is_operators(const struct at_entries *entries, uint64_t id)
 {
@@ -52,95 +45,106 @@ static void adopt(struct at_workload_state *workload, const struct at_entries *e
 		at_workload_set_mask(workload, entry->cpus, "adopted the mask in force");
 }
 
-static struct at_workload as_workload(const struct at_workload_state *workload,
-				      const struct at_config *config)
+/* Why it gets no mask whatever the plan, or NULL. @operators is NULL if the operator has no entry. */
+static const char *why_unplanned(const struct at_workload_state *workload,
+				 const struct at_entries *operators)
 {
-	const struct at_hints *hints = &workload->hints;
-	const double percentile = hints->percentile > 0 ? hints->percentile : config->percentile;
-
-	return (struct at_workload){
-		.name = workload->cgroup.path,
-		.demand = at_demand_predict(&workload->demand, percentile),
-		.quota = workload->limits.quota,
-		.min_cpus = fmax(hints->min_cpus, 0),
-		.allowed = workload->limits.allowed,
-		.current = workload->mask,
-		.memory_node = workload->limits.memory_node,
-		.history = workload->history,
-	};
+	if (operators && belongs_to_operator(workload, operators))
+		return "the operator's entry covers it";
+	if (workload->limits.realtime)
+		return "its work is real-time, which masks do not steer";
+	return NULL;
 }
 
-static void enter(struct round *round, struct at_workload_state *workload,
-		  const struct at_entries *entries, const struct at_config *config)
+static void prepare(struct at_workload_state *workload, const struct at_entries *entries,
+		    bool has_operator)
 {
-	if (round->has_operator && belongs_to_operator(workload, entries)) {
-		at_workload_set_mask(workload, NULL, "the operator's entry covers it");
+	const char *why = why_unplanned(workload, has_operator ? entries : NULL);
+
+	if (why) {
+		at_workload_set_mask(workload, NULL, why);
+		workload->feedback.withdrawn = AT_FAULT_NONE;
+	}
+	if (why || workload->feedback.withdrawn) {
+		workload->unplanned = true;
 		workload->history = (struct at_history){};
+		workload->group = (struct at_membership){};
 		return;
 	}
-	if (!workload->history.known)
+	if (!workload->history.known && !workload->unplanned)
 		adopt(workload, entries);
-	if (!workload->history.known && !at_workload_is_warm(workload, config))
-		return;
-	round->items[round->count] = workload;
-	round->facts[round->count++] = as_workload(workload, config);
+	workload->unplanned = false;
+}
+
+/* After grouping, so that a remedy does not break a group up. */
+static void add_remedies(const struct at_facts *facts)
+{
+	for (size_t i = 0; i < facts->input.nr_workloads; i++) {
+		const struct at_feedback *feedback = &facts->sources[i]->feedback;
+
+		facts->items[i].min_cpus = fmax(facts->items[i].min_cpus, feedback->min_cpus);
+		facts->items[i].avoid = feedback->avoid;
+	}
+}
+
+static const char *why_no_mask(const struct at_workload_state *workload, const struct at_plan *plan)
+{
+	if (plan->no_gain)
+		return at_reason_text(AT_REASON_NO_GAIN);
+	if (workload->limits.background)
+		return "it is background work, and the others leave no CPUs for it";
+	return at_reason_text(AT_REASON_NO_FIT);
 }
 
 static void take_assignment(struct at_workload_state *workload,
-			    const struct at_assignment *assignment, double demand)
+			    const struct at_assignment *assignment, const struct at_plan *plan)
 {
 	char why[AT_WHY_SIZE];
 
-	workload->planned_demand = demand;
 	workload->history = assignment->history;
-	if (assignment->reason == AT_REASON_UNCHANGED)
-		return;
-	snprintf(why, sizeof(why), "%s (demand %.2f)", at_reason_text(assignment->reason), demand);
-	at_workload_set_mask(workload, assignment->cpus, why);
+	if (assignment->reason != AT_REASON_UNCHANGED) {
+		snprintf(why, sizeof(why), "%s (demand %.2f)", at_reason_text(assignment->reason),
+			 workload->planned_demand);
+		at_workload_set_mask(workload, assignment->cpus, why);
+	} else if (hwloc_bitmap_iszero(workload->mask)) {
+		at_workload_set_mask(workload, NULL, why_no_mask(workload, plan));
+	}
 }
 
-static struct at_load play(const struct round *round, const struct at_plan_input *input)
+static struct at_load assign(const struct at_facts *facts)
 {
 	struct at_plan plan;
 	struct at_load load;
 
-	at_plan_make(input, &plan);
-	for (size_t i = 0; i < round->count; i++)
-		take_assignment(round->items[i], &plan.assignments[i], round->facts[i].demand);
+	at_plan_make(&facts->input, &plan);
+	for (size_t i = 0; i < plan.nr_assignments; i++) {
+		facts->sources[i]->planned_demand = facts->items[i].demand;
+		take_assignment(facts->sources[i], &plan.assignments[i], &plan);
+	}
 	load = (struct at_load){ plan.demand, plan.capacity, plan.overcommitted, plan.no_gain };
 	at_plan_release(&plan);
 	return load;
 }
 
-struct at_load at_masks_plan(struct at_workloads *workloads, const struct at_entries *entries,
-			     const struct at_machine *machine, const struct at_config *config)
+struct at_load at_masks_plan(struct at_workloads *workloads, const struct at_talk *talk,
+			     const struct at_entries *entries, const struct at_machine *machine,
+			     const struct at_config *config)
 {
-	hwloc_bitmap_t usable = at_machine_usable(machine, config->reserved);
 	hwloc_bitmap_t taken = operators_cpus(entries);
-	struct round round = {
-		.items = at_calloc(workloads->count, sizeof(*round.items)),
-		.facts = at_calloc(workloads->count, sizeof(*round.facts)),
-		.has_operator = !hwloc_bitmap_iszero(taken),
-	};
-	struct at_plan_input input = {
-		.topology = machine->topology,
-		.algorithm = config->algorithm,
-		.usable = usable,
-		.taken = taken,
-		.workloads = round.facts,
-		.now = workloads->metering.clock(),
-		.shrink_delay = config->shrink_delay,
-	};
+	const bool has_operator = !hwloc_bitmap_iszero(taken);
+	struct at_facts facts;
 	struct at_load load;
 
+	at_feedback_expire(workloads);
 	for (size_t i = 0; i < workloads->count; i++)
-		enter(&round, workloads->items[i], entries, config);
-	input.nr_workloads = round.count;
-	load = play(&round, &input);
+		prepare(workloads->items[i], entries, has_operator);
+	at_facts_gather(&facts, workloads, AT_FACTS_PLANNED, machine, config);
+	facts.input.taken = taken;
+	at_groups_form(&facts, talk);
+	add_remedies(&facts);
+	load = assign(&facts);
 
-	free(round.facts);
-	free(round.items);
+	at_facts_free(&facts);
 	hwloc_bitmap_free(taken);
-	hwloc_bitmap_free(usable);
 	return load;
 }

@@ -4,7 +4,7 @@
 #define AT_MASKS_H
 
 #include "agent/measure/machine.h"
-#include "agent/measure/workloads.h"
+#include "agent/measure/talk.h"
 #include "lib/kernel/entry.h"
 
 struct at_load {
@@ -15,7 +15,8 @@ struct at_load {
 };
 
 /* Gives each of @workloads the mask that it should have now, and logs each change. */
-struct at_load at_masks_plan(struct at_workloads *workloads, const struct at_entries *entries,
-			     const struct at_machine *machine, const struct at_config *config);
+struct at_load at_masks_plan(struct at_workloads *workloads, const struct at_talk *talk,
+			     const struct at_entries *entries, const struct at_machine *machine,
+			     const struct at_config *config);
 
 #endif

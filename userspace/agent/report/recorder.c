@@ -99,26 +99,6 @@ void at_recorder_close(struct at_recorder *recorder)
 	recorder->fd = -1;
 }
 
-int at_recorder_write(struct at_recorder *recorder, const struct at_workloads *workloads,
-		      double time, struct at_error *err)
-{
-	char *rows;
-	size_t size;
-	FILE *out = at_must(open_memstream(&rows, &size));
-	int ret;
-
-	for (size_t i = 0; i < workloads->count; i++) {
-		const struct at_workload_state *workload = workloads->items[i];
-
-		if (workload->use >= 0)
-			at_record_sample(out, time, workload->cgroup.path, workload->use);
-	}
-	fclose(out);
-	ret = append(recorder, rows, size, err);
-	free(rows);
-	return ret;
-}
-
 int at_recorder_append(struct at_recorder *recorder, const struct at_record_tick *tick,
 		       struct at_error *err)
 {

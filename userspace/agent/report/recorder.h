@@ -5,7 +5,6 @@
 
 #include <sys/types.h>
 
-#include "agent/measure/workloads.h"
 #include "lib/trace/record.h"
 
 struct at_recorder {
@@ -18,10 +17,6 @@ struct at_recorder {
 /* Creates the trace, or continues it. A file that holds something else is refused. */
 int at_recorder_open(struct at_recorder *recorder, const char *path, struct at_error *err);
 void at_recorder_close(struct at_recorder *recorder);
-
-/* Writes this tick's samples, all or none, with @time in seconds. */
-int at_recorder_write(struct at_recorder *recorder, const struct at_workloads *workloads,
-		      double time, struct at_error *err);
 
 /* Writes the rows of @tick, all or none. */
 int at_recorder_append(struct at_recorder *recorder, const struct at_record_tick *tick,

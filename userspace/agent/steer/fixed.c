@@ -34,7 +34,7 @@ static bool is_leaf(DIR *dir, const struct dirent *child)
 
 static void search_below(struct search *search, const char *parent, unsigned int depth)
 {
-	DIR *dir = at_cgfile_opendir(search->root, parent);
+	DIR *dir = at_cgfile_open_children(search->root, parent);
 	const struct dirent *child;
 
 	if (!dir)

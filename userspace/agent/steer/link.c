@@ -49,9 +49,10 @@ static void note_absence(struct at_link *link)
 				 "', and measuring meanwhile");
 }
 
-int at_link_read(struct at_link *link, struct at_entries *entries, struct at_error *err)
+int at_link_read(struct at_link *link, enum at_detail detail, struct at_entries *entries,
+		 struct at_error *err)
 {
-	const int ret = at_client_dump(link->client, AT_WITHOUT_STATS, entries, err);
+	const int ret = at_client_dump(link->client, detail, entries, err);
 
 	if (ret) {
 		*entries = (struct at_entries){};
@@ -70,6 +71,27 @@ int at_link_read(struct at_link *link, struct at_entries *entries, struct at_err
 		at_log(LOG_INFO, "the module is loaded");
 	follow_state(link);
 	return 0;
+}
+
+bool at_link_is_steering(const struct at_link *link)
+{
+	return link->loaded && !strcmp(link->state.name, "steering");
+}
+
+void at_link_read_wakeups(struct at_link *link, struct at_wakeups *wakeups)
+{
+	struct at_error err;
+	const int ret = at_client_wakeups(link->client, wakeups, &err);
+
+	if (ret == -EOPNOTSUPP)
+		at_trouble_raise(
+			&link->wakeups,
+			"this module is too old to tell which workloads talk, so only hints group them; load the new one");
+	else if (ret && ret != -ENODEV)
+		at_trouble_raise(&link->wakeups, "cannot tell which workloads talk: %s",
+				 err.message);
+	else
+		at_trouble_clear(&link->wakeups);
 }
 
 static int64_t read_lease_ms(void)

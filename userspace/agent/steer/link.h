@@ -13,7 +13,7 @@ struct at_link {
 	bool read_only;
 	bool loaded;
 	struct at_module_state state;
-	struct at_trouble absent, idle, short_lease, reading, writing;
+	struct at_trouble absent, idle, short_lease, reading, wakeups, writing;
 };
 
 /*
@@ -21,7 +21,14 @@ struct at_link {
  * what has become of the module. -EPERM, with @err set, is the only failure that waiting cannot
  * cure.
  */
-int at_link_read(struct at_link *link, struct at_entries *entries, struct at_error *err);
+int at_link_read(struct at_link *link, enum at_detail detail, struct at_entries *entries,
+		 struct at_error *err);
+
+/* As of the last at_link_read(). */
+bool at_link_is_steering(const struct at_link *link);
+
+/* A failure is logged, and leaves what could be read. The caller frees @wakeups. */
+void at_link_read_wakeups(struct at_link *link, struct at_wakeups *wakeups);
 
 /* Makes the table match @workloads, and renews leases that the next tick could find too old. */
 int at_link_write(struct at_link *link, const struct at_workloads *workloads,

@@ -4,13 +4,18 @@
 
 #include <time.h>
 
-/* Seconds on a clock that never steps. */
-static inline double at_clock_seconds(void)
+static inline double at_clock_read(clockid_t clock)
 {
 	struct timespec now;
 
-	clock_gettime(CLOCK_MONOTONIC, &now);
+	clock_gettime(clock, &now);
 	return now.tv_sec + now.tv_nsec / 1e9;
+}
+
+/* Seconds on a clock that never steps, and stands still while the machine is suspended. */
+static inline double at_clock_seconds(void)
+{
+	return at_clock_read(CLOCK_MONOTONIC);
 }
 
 #endif

@@ -164,6 +164,18 @@ int at_client_dump(struct at_client *client, enum at_detail detail, struct at_en
 	return ret;
 }
 
+static int append_wakeup(const struct nlmsghdr *message, void *wakeups)
+{
+	return at_wakeups_append(wakeups, message);
+}
+
+int at_client_wakeups(struct at_client *client, struct at_wakeups *wakeups, struct at_error *err)
+{
+	*wakeups = (struct at_wakeups){ 0 };
+	return talk(client, start(client, AT_CMD_GET_WAKEUPS, NLM_F_DUMP), append_wakeup, wakeups,
+		    err);
+}
+
 /* Appends as many of @changes as one message of @size bytes holds, and returns how many. */
 static size_t put_changes(struct nlmsghdr *request, size_t size, const struct at_change *changes,
 			  size_t count)

@@ -10,6 +10,7 @@
 
 #include "entry.h"
 #include "lib/base/error.h"
+#include "wakeups.h"
 
 struct at_client;
 
@@ -40,6 +41,9 @@ int at_client_get(struct at_client *client, uint64_t id, enum at_detail detail,
 		  struct at_entry *entry, struct at_error *err);
 int at_client_dump(struct at_client *client, enum at_detail detail, struct at_entries *entries,
 		   struct at_error *err);
+
+/* -EOPNOTSUPP from a module that does not sample them. Free @wakeups whatever the outcome. */
+int at_client_wakeups(struct at_client *client, struct at_wakeups *wakeups, struct at_error *err);
 
 /*
  * Applies @changes in order, passing over the stale ones if @skip_stale (see AT_A_SKIP_STALE).

@@ -60,8 +60,8 @@ static const struct nlattr *find_attr(const void *start, size_t size, uint16_t t
 	return NULL;
 }
 
-static const struct nlattr *message_attr(const struct nlmsghdr *message, size_t offset,
-					 uint16_t type, enum mnl_attr_data_type format)
+const struct nlattr *at_genl_attr(const struct nlmsghdr *message, size_t offset, uint16_t type,
+				  enum mnl_attr_data_type format)
 {
 	const size_t size = mnl_nlmsg_get_payload_len(message);
 
@@ -89,7 +89,7 @@ int at_genl_outcome(const struct nlmsghdr *message, struct at_error *err)
 	if (*error >= 0)
 		return 0;
 	if (message->nlmsg_flags & NLM_F_ACK_TLVS)
-		reason = message_attr(message, offset, NLMSGERR_ATTR_MSG, MNL_TYPE_NUL_STRING);
+		reason = at_genl_attr(message, offset, NLMSGERR_ATTR_MSG, MNL_TYPE_NUL_STRING);
 	return at_fail(err, -*error, "the kernel refused: %s",
 		       reason ? mnl_attr_get_str(reason) : strerror(-*error));
 }
@@ -145,11 +145,11 @@ bool at_genl_decode_family(const struct nlmsghdr *message, struct at_family *fam
 {
 	const struct nlattr *name, *id, *groups;
 
-	name = message_attr(message, GENL_HDRLEN, CTRL_ATTR_FAMILY_NAME, MNL_TYPE_NUL_STRING);
-	id = message_attr(message, GENL_HDRLEN, CTRL_ATTR_FAMILY_ID, MNL_TYPE_U16);
+	name = at_genl_attr(message, GENL_HDRLEN, CTRL_ATTR_FAMILY_NAME, MNL_TYPE_NUL_STRING);
+	id = at_genl_attr(message, GENL_HDRLEN, CTRL_ATTR_FAMILY_ID, MNL_TYPE_U16);
 	if (!name || !id || strcmp(mnl_attr_get_str(name), AT_GENL_NAME))
 		return false;
-	groups = message_attr(message, GENL_HDRLEN, CTRL_ATTR_MCAST_GROUPS, MNL_TYPE_NESTED);
+	groups = at_genl_attr(message, GENL_HDRLEN, CTRL_ATTR_MCAST_GROUPS, MNL_TYPE_NESTED);
 	family->id = mnl_attr_get_u16(id);
 	family->events_group = groups ? find_events_group(groups) : 0;
 	return true;

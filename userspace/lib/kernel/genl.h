@@ -36,6 +36,10 @@ struct nlmsghdr *at_genl_start(void *buffer, uint16_t family, uint8_t command, u
 int at_genl_talk(struct at_genl *genl, struct nlmsghdr *request, at_reply_fn reply, void *data,
 		 struct at_error *err);
 
+/* The first attribute of @type and @format, @offset bytes or more into the payload; or NULL. */
+const struct nlattr *at_genl_attr(const struct nlmsghdr *message, size_t offset, uint16_t type,
+				  enum mnl_attr_data_type format);
+
 /* The outcome that an NLMSG_ERROR or NLMSG_DONE message reports. */
 int at_genl_outcome(const struct nlmsghdr *message, struct at_error *err);
 

@@ -99,6 +99,51 @@ static void libvirt_and_lxc(AT_UNUSED void **state)
 	      "/lxc.monitor.c1");
 }
 
+static void proxmox(AT_UNUSED void **state)
+{
+	CHECK("/lxc/201|/ns/init.scope", "/lxc/201|/ns/system.slice/a.service", "/lxc.monitor/201",
+	      "/lxc.pivot", "/qemu.slice/100.scope|");
+}
+
+static void batch_jobs(AT_UNUSED void **state)
+{
+#define SLURM "/system.slice/slurmstepd.scope"
+	CHECK(SLURM "/job_1|/step_0/user/task_0", SLURM "/job_1|/step_0/slurm",
+	      SLURM "/job_2|/step_0/user/task_0", SLURM "/system",
+	      "/system.slice/node7_slurmstepd.scope/s8FXJCCS3F9Z00|/step_0/user/task_0",
+	      "/system.slice/condor.service/htcondor/execute_slot1_1@node7|",
+	      "/system.slice/condor.service/htcondor/execute_slot1_2@node7|");
+}
+
+static void services_that_hold_others_work(AT_UNUSED void **state)
+{
+	CHECK("/system.slice/containerd.service/kubepods-pod1.slice:cri-containerd:" ID "|",
+	      "/system.slice/k3s.service/kubepods/burstable/pod1|/a",
+	      "/system.slice/k3s.service/kubepods/burstable/pod2|/a",
+	      "/system.slice/runner.service/supervisor|", "/system.slice/runner.service/job-1|/a",
+	      "/system.slice/runner.service/docker/" ID "|",
+	      "/system.slice/nspawn.service|/payload/init.scope",
+	      "/system.slice/nspawn.service|/payload/system.slice/docker-1.scope");
+}
+
+static void quadlets(AT_UNUSED void **state)
+{
+	CHECK(USER "/app.slice/web.service/libpod-payload-" ID "|",
+	      USER "/app.slice/web.service/runtime", "/system.slice/db.service|/libpod-payload-" ID,
+	      "/system.slice/db.service|/runtime");
+}
+
+static void a_rule_by_name_applies_at_any_place(AT_UNUSED void **state)
+{
+	fake_configure("[workload]\nmatch = libpod-payload-*\nmatch = render\nsteer = yes\n"
+		       "[workload]\nmatch = noisy\nsteer = no\n");
+	CHECK(USER "/app.slice/web.service/libpod-payload-" ID "|",
+	      "/system.slice/db.service/libpod-payload-" ID "|", "/init.scope/render|",
+	      "/user.slice/user-1000.slice/session-1.scope/a/render|",
+	      "/user.slice/user-1000.slice/session-1.scope/shell", "/system.slice/a.service/noisy",
+	      "/system.slice/a.service/quiet|", "/system.slice/b.service|/part");
+}
+
 static void plain_cgroups(AT_UNUSED void **state)
 {
 	CHECK("/web|", "/batch/a|", "/batch/b|", "/parent|", "/parent|/child", "/openrc.sshd|",
@@ -200,6 +245,11 @@ int main(void)
 		fake_host_test(kubelet_systemd_driver),
 		fake_host_test(kubelet_cgroupfs_driver),
 		fake_host_test(libvirt_and_lxc),
+		fake_host_test(proxmox),
+		fake_host_test(batch_jobs),
+		fake_host_test(services_that_hold_others_work),
+		fake_host_test(quadlets),
+		fake_host_test(a_rule_by_name_applies_at_any_place),
 		fake_host_test(plain_cgroups),
 		fake_host_test(empty_cgroups_are_not_workloads),
 		fake_host_test(the_walk_has_a_depth_limit),

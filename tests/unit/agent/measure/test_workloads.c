@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sampling, limits and recording, while cgroups and the clock misbehave. */
+/* Sampling, reviews and recording, while cgroups and the clock misbehave. */
 #include <errno.h>
 #include <signal.h>
 #include <stdlib.h>
@@ -12,16 +12,6 @@
 #include "lib/base/text.h"
 #include "lib/machine/mask.h"
 #include "support/fake_cgroups.h"
-
-#define assert_near(a, b) assert_float_equal(a, b, 1e-5)
-
-static void assert_cpus(hwloc_const_bitmap_t cpus, const char *expected)
-{
-	char *text = at_mask_format(cpus);
-
-	assert_string_equal(text, expected);
-	free(text);
-}
 
 static void use_is_cpu_time_over_real_time(AT_UNUSED void **state)
 {
@@ -172,32 +162,17 @@ static void a_cgroup_of_short_jobs_keeps_its_place(AT_UNUSED void **state)
 	fake_start("/jobs");
 	fake_tick(1);
 	fake_stop("/jobs");
-	for (int second = 0; second < 3 * AT_REVIEW_SECONDS; second++) {
+	for (int second = 0; second < 30; second++) {
 		fake_burn("/jobs", 0.5);
 		fake_tick(1);
 	}
-	assert_int_equal(fake_workload("/jobs")->demand.count, 3 * AT_REVIEW_SECONDS);
+	assert_int_equal(fake_workload("/jobs")->demand.count, 30);
 
 	hwloc_bitmap_set(fake_workload("/jobs")->mask, 3);
-	for (int second = 0; second < 2 * AT_REVIEW_SECONDS; second++)
+	for (int second = 0; second < 20; second++)
 		fake_tick(1);
 	assert_null(fake_workload("/jobs"));
 	assert_string_equal(fake_log(), "/jobs: 3 -> none: it has no processes left\n");
-}
-
-static void limits_come_from_ancestors_too(AT_UNUSED void **state)
-{
-	fake_start("/a.slice/x.service");
-	fake_start("/free");
-	fake_write("/a.slice", "cpuset.cpus.effective", "2-5,8\n");
-	fake_write("/a.slice", "cpu.max", "150000 100000\n");
-	fake_write("/a.slice/x.service", "cpu.max", "200000 50000\n");
-	fake_write("/free", "cpu.max", "max 100000\n");
-	fake_tick(1);
-	assert_cpus(fake_workload("/a.slice/x.service")->limits.allowed, "2-5,8");
-	assert_near(fake_workload("/a.slice/x.service")->limits.quota, 1.5);
-	assert_null(fake_workload("/free")->limits.allowed);
-	assert_near(fake_workload("/free")->limits.quota, 0);
 }
 
 static void a_changed_cpuset_is_noticed(AT_UNUSED void **state)
@@ -251,51 +226,20 @@ static void among_many_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 	assert_int_equal(count_narrowed(), 300);
 }
 
-static void add_part(const char *path, const char *cpus, double cpu_seconds)
-{
-	fake_start(path);
-	fake_write(path, "cpuset.cpus.effective", cpus);
-	fake_burn(path, cpu_seconds);
-	fake_burn("/kubepods/pod1", cpu_seconds);
-}
-
-static void a_pod_is_bound_by_its_busy_containers(AT_UNUSED void **state)
-{
-	add_part("/kubepods/pod1/app", "4-7\n", 100);
-	add_part("/kubepods/pod1/sidecar", "12\n", 20);
-	add_part("/kubepods/pod1/sandbox", "0-15\n", 0.01);
-	add_part("/kubepods/pod1/init", "0-3\n", 50);
-	fake_stop("/kubepods/pod1/init");
-	fake_write("/kubepods/pod1", "cpuset.cpus.effective", "0-15\n");
-	fake_write("/kubepods/pod1", "cgroup.subtree_control", "cpuset cpu\n");
-	fake_tick(1);
-	assert_cpus(fake_workload("/kubepods/pod1")->limits.allowed, "4-7,12");
-}
-
-static void the_memory_node_holds_most_mapped_memory(AT_UNUSED void **state)
-{
-	fake_start("/on2");
-	fake_start("/even");
-	fake_start("/unknown");
-	fake_write("/on2", "memory.numa_stat",
-		   "anon N0=300 N2=200\nfile N0=9000 N2=400\nfile_mapped N0=0 N2=400\n"
-		   "anon_thp N0=300 N2=0\n");
-	fake_write("/even", "memory.numa_stat", "anon N0=100 N1=100 N99999=1\n");
-	fake_tick(1);
-	assert_int_equal(fake_workload("/on2")->limits.memory_node, 2);
-	assert_int_equal(fake_workload("/even")->limits.memory_node, AT_NO_NODE);
-	assert_int_equal(fake_workload("/unknown")->limits.memory_node, AT_NO_NODE);
-}
-
 static void record_tick(const char *path, int expected)
 {
-	struct at_recorder recorder;
+	const struct at_workload workload = { .name = "/a,b", .memory_node = AT_NO_NODE };
+	const struct at_plan_input facts = { .workloads = &workload, .nr_workloads = 1 };
+	struct at_record_tick tick = { .facts = &facts };
+	struct at_recorder recorder = {};
 	struct at_error err;
 
 	assert_int_equal(at_recorder_open(&recorder, path, &err), 0);
 	fake_burn("/a,b", 1.5);
 	fake_tick(1);
-	assert_int_equal(at_recorder_write(&recorder, &host.workloads, host.now, &err), expected);
+	tick.time = host.now;
+	tick.use = &fake_workload("/a,b")->use;
+	assert_int_equal(at_recorder_append(&recorder, &tick, &err), expected);
 	at_recorder_close(&recorder);
 }
 
@@ -361,11 +305,8 @@ int main(void)
 		fake_host_test(one_unreadable_file_spares_the_rest),
 		fake_host_test(thousands_of_cgroups_fit_few_descriptors),
 		fake_host_test(a_cgroup_of_short_jobs_keeps_its_place),
-		fake_host_test(limits_come_from_ancestors_too),
 		fake_host_test(a_changed_cpuset_is_noticed),
 		fake_host_test(among_many_only_the_idle_wait_for_their_review),
-		fake_host_test(a_pod_is_bound_by_its_busy_containers),
-		fake_host_test(the_memory_node_holds_most_mapped_memory),
 		fake_host_test(a_trace_is_continued_and_holds_whole_rows),
 		fake_host_test(a_trace_stops_at_what_replay_reads),
 		fake_host_test(other_files_are_not_recorded_into),

@@ -1,0 +1,122 @@
+// SPDX-License-Identifier: GPL-2.0
+#include "talk.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/*
+ * Each direction must reach all three: wakeups a second; wakeups for each second of the busier
+ * one's CPU time; and a share of all of that one's wakeups. The first two are low enough for the
+ * slowest CPU. The third has no unit, so it tells talk from background noise on the fastest.
+ */
+#define MIN_RATE 4
+#define MIN_PER_CPU_SECOND 8
+#define MIN_SHARE 0.04
+
+/* A pair that talks goes on counting at this much of the threshold. */
+#define STAY 0.5
+/* Seconds of evidence that start talk. No single tick gives more than half. */
+#define ENOUGH 3.0
+#define SMOOTHING 0.25
+
+static void add_wakeup(struct at_talk *talk, const struct at_wakeup *wakeup)
+{
+	const bool reversed = wakeup->waker > wakeup->woken;
+	struct at_talk_pair pair = {};
+
+	pair.ids[reversed] = wakeup->waker;
+	pair.ids[!reversed] = wakeup->woken;
+	pair.latest[reversed] = wakeup->rate;
+	talk->pairs = at_grow(talk->pairs, talk->count, sizeof(pair));
+	talk->pairs[talk->count++] = pair;
+}
+
+static int compare_ids(const struct at_talk_pair *a, const struct at_talk_pair *b)
+{
+	const int side = a->ids[0] == b->ids[0];
+
+	return (a->ids[side] > b->ids[side]) - (a->ids[side] < b->ids[side]);
+}
+
+static bool has_past(const struct at_talk_pair *pair)
+{
+	return pair->talking || pair->evidence > 0;
+}
+
+static int compare_pairs(const void *left, const void *right)
+{
+	return compare_ids(left, right) ?: has_past(right) - has_past(left);
+}
+
+/* Folds each pair's new wakeups into its first record, which is the old one if there is one. */
+static void merge(struct at_talk *talk)
+{
+	size_t last = 0;
+
+	if (!talk->count)
+		return;
+	qsort(talk->pairs, talk->count, sizeof(*talk->pairs), compare_pairs);
+	for (size_t i = 1; i < talk->count; i++) {
+		if (compare_ids(&talk->pairs[last], &talk->pairs[i])) {
+			talk->pairs[++last] = talk->pairs[i];
+			continue;
+		}
+		talk->pairs[last].latest[0] += talk->pairs[i].latest[0];
+		talk->pairs[last].latest[1] += talk->pairs[i].latest[1];
+	}
+	talk->count = last + 1;
+}
+
+static double threshold(const struct at_workload_state *a, const struct at_workload_state *b)
+{
+	const struct at_workload_state *busier = a->use > b->use ? a : b;
+
+	return fmax(fmax(MIN_RATE, MIN_PER_CPU_SECOND * busier->use),
+		    MIN_SHARE * busier->outcome.wakeups);
+}
+
+static void weigh(struct at_talk_pair *pair, double needed, const struct at_config *config)
+{
+	const double seconds = config->interval_ms / 1000.0, step = fmin(seconds, ENOUGH / 2);
+	const bool loud =
+		fmin(pair->latest[0], pair->latest[1]) >= needed * (pair->talking ? STAY : 1);
+
+	for (int side = 0; loud && side < 2; side++)
+		pair->rates[side] +=
+			(pair->latest[side] - pair->rates[side]) * (has_past(pair) ? SMOOTHING : 1);
+	pair->evidence = fmin(fmax(pair->evidence + (loud ? step : -step), 0), ENOUGH);
+	pair->quiet = loud && pair->evidence > ENOUGH / 2 ? 0 : pair->quiet + seconds;
+	if (pair->evidence > ENOUGH - step / 2)
+		pair->talking = true;
+	else if (pair->quiet >= fmax(config->shrink_delay, ENOUGH))
+		pair->talking = false;
+}
+
+void at_talk_update(struct at_talk *talk, const struct at_wakeups *wakeups,
+		    const struct at_workloads *workloads, const struct at_config *config)
+{
+	size_t kept = 0;
+
+	for (size_t i = 0; i < wakeups->count; i++)
+		add_wakeup(talk, &wakeups->items[i]);
+	merge(talk);
+	for (size_t i = 0; i < talk->count; i++) {
+		struct at_talk_pair pair = talk->pairs[i];
+		const struct at_workload_state *a = at_workloads_find(workloads, pair.ids[0]);
+		const struct at_workload_state *b = at_workloads_find(workloads, pair.ids[1]);
+
+		if (!a || !b || a == b)
+			continue;
+		weigh(&pair, threshold(a, b), config);
+		pair.latest[0] = pair.latest[1] = 0;
+		if (has_past(&pair))
+			talk->pairs[kept++] = pair;
+	}
+	talk->count = kept;
+}
+
+void at_talk_free(struct at_talk *talk)
+{
+	free(talk->pairs);
+	*talk = (struct at_talk){};
+}
