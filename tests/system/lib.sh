@@ -4,7 +4,7 @@
 # shellcheck source=tests/guest/lib.sh
 . ./guest-lib.sh
 
-export DEBIAN_FRONTEND=noninteractive HOME=/root
+export DEBIAN_FRONTEND=noninteractive HOME=/root PATH=/usr/lib/ccache:$PATH
 
 # Here the cgroups are systemd's, and each case builds on the one before.
 remove_cgroups() {
@@ -81,6 +81,13 @@ a_service_is_steered() {
 	pid=$(unit_pid light)
 	expect_steered light.service "$pid"
 	systemctl stop light
+}
+
+# From here on, in later stages too, the compiler finds the objects that objects.sh made.
+use_compiler_cache() {
+	dpkg -i ccache/*.deb
+	tar -C $HOME -xf objects.tar
+	echo "DPkg::Path \"$PATH\";" >/etc/apt/apt.conf.d/ccache
 }
 
 expect_locked_down() {
