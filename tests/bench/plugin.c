@@ -15,6 +15,8 @@
 #include "model.h"
 #include "qemu.h"
 
+#define MAX_CPUS 256
+
 int qemu_plugin_version = QEMU_PLUGIN_API_VERSION;
 
 static struct cache *cache;
@@ -23,23 +25,37 @@ static unsigned long threads_per_core, turn_length;
 
 static bool feeding;
 static uint64_t instructions, turn_end;
-static unsigned int turn_cpu;
+static struct qemu_cpu *turn_cpu, *cpus[MAX_CPUS];
+static unsigned int turn_core;
 
 /* The last access of this turn. Repeating it changes nothing, and is common enough to skip. */
 static uint64_t last_line;
 static bool last_stored;
 
+static unsigned int number_of(const struct qemu_cpu *cpu)
+{
+	for (unsigned int number = 0; number < MAX_CPUS; number++) {
+		if (!cpus[number])
+			cpus[number] = qemu_get_cpu(number);
+		if (cpus[number] == cpu)
+			return number;
+	}
+	abort();
+}
+
 static void on_block(unsigned int cpu, void *length)
 {
-	if (cpu != turn_cpu) {
-		turn_cpu = cpu;
+	(void)cpu;
+	if (current_cpu != turn_cpu) {
+		turn_cpu = current_cpu;
+		turn_core = number_of(turn_cpu) / threads_per_core;
 		turn_end = instructions + turn_length;
 		last_line = UINT64_MAX;
 	}
 	instructions += (uintptr_t)length;
 	if (instructions >= turn_end) {
 		turn_end = instructions + turn_length;
-		cpu_exit(qemu_get_cpu(cpu));
+		cpu_exit(turn_cpu);
 	}
 }
 
@@ -48,6 +64,7 @@ static void on_memory(unsigned int cpu, uint32_t access, uint64_t address, void 
 	const struct qemu_hwaddr *hwaddr;
 	bool store;
 
+	(void)cpu;
 	(void)data;
 	if (!feeding)
 		return;
@@ -59,8 +76,7 @@ static void on_memory(unsigned int cpu, uint32_t access, uint64_t address, void 
 
 	hwaddr = qemu_plugin_get_hwaddr(access, address);
 	if (hwaddr && !qemu_plugin_hwaddr_is_io(hwaddr))
-		cache_access(cache, cpu / threads_per_core, qemu_plugin_hwaddr_phys_addr(hwaddr),
-			     store);
+		cache_access(cache, turn_core, qemu_plugin_hwaddr_phys_addr(hwaddr), store);
 }
 
 static void on_command(unsigned int cpu, void *command)

@@ -42,9 +42,11 @@ bool qemu_plugin_hwaddr_is_io(const struct qemu_hwaddr *hwaddr);
 uint64_t qemu_plugin_hwaddr_phys_addr(const struct qemu_hwaddr *hwaddr);
 
 /*
- * Not plugin API, which has no way to end a CPU's turn. Debian's QEMU exports them for its loadable
- * modules; one that does not refuses to load the plugin, and names the symbol.
+ * Not plugin API, which has no way to end a CPU's turn, and on one host thread gives a callback the
+ * number of the CPU that first ran the code. Debian's QEMU exports them for its loadable modules;
+ * one that does not refuses to load the plugin, and names the symbol.
  */
+extern __thread struct qemu_cpu *current_cpu __attribute__((tls_model("initial-exec")));
 struct qemu_cpu *qemu_get_cpu(int index);
 void cpu_exit(struct qemu_cpu *cpu);
 
