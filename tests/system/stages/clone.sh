@@ -11,7 +11,8 @@ one_command_steers_the_host() {
 	# Under emulation, optimising the programs takes minutes.
 	echo CFLAGS=-O0 >>/etc/environment
 	echo 'Defaults env_file=/etc/environment' >/etc/sudoers.d/environment
-	useradd --create-home --shell /bin/bash newcomer
+	systemd-sysusers --inline 'u newcomer 1000 - /home/newcomer /bin/bash'
+	install -d -o newcomer /home/newcomer
 	chown -R newcomer affinity-tailor.git
 	as_newcomer git clone file:///run/stage/affinity-tailor.git
 	refused '*run sudo make setup*' as_newcomer make -C $CHECKOUT setup
