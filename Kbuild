@@ -1,12 +1,15 @@
 # SPDX-License-Identifier: GPL-2.0
 
 obj-m := affinity_tailor.o
-affinity_tailor-y := $(addprefix module/, \
-	account.o cgroups.o departed.o hooks.o lookup.o machine.o main.o mover.o netlink.o patch.o \
-	policy.o provoke.o pullback.o state.o sysfs.o table.o compat/layout.o compat/symbols.o)
+affinity_tailor-y := module/main.o \
+	$(addprefix module/control/,netlink.o sysfs.o) \
+	$(addprefix module/patch/,exiting.o livepatch.o selftest.o state.o) \
+	$(addprefix module/sched/,hooks.o lookup.o machine.o migrate.o policy.o pullback.o steering.o) \
+	$(addprefix module/table/,account.o cgroups.o events.o table.o) \
+	$(addprefix module/compat/,layout.o symbols.o)
 
 at-version := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' $(src)/dkms.conf)
-ccflags-y := -I$(src)/include -I$(obj)/module/compat -DAT_VERSION='"$(at-version)"' \
+ccflags-y := -I$(src)/include -I$(src)/module -I$(obj)/module/compat -DAT_VERSION='"$(at-version)"' \
 	-D'pr_fmt(fmt)=KBUILD_MODNAME ": " fmt'
 
 include $(src)/module/compat/Kbuild

@@ -8,7 +8,7 @@
 
 #include <kunit/test.h>
 
-#include "policy.h"
+#include "sched/policy.h"
 
 /* CPU lists, such as "0-3,8". NULL is no CPU, except that a task is allowed everywhere. */
 struct scene {

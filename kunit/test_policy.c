@@ -120,7 +120,7 @@ static const struct row veto_rows[] = {
 	{ "allow leaving a dying CPU", false, { .mask = "4", .cpu = 4, .busy = "0", .offline = "4" }, 0 },
 };
 
-/* other_cpu is the refuge, and flag says that a task is evicted. */
+/* other_cpu is the evict_to, and flag says that a task is evicted. */
 static const struct row pull_rows[] = {
 	{ "no pull at home", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "4" } },
 	{ "pull to an idle core", 6, { .mask = "4-7", .busy = "0,4" } },
@@ -191,11 +191,11 @@ static void pull(struct kunit *test)
 {
 	const struct row *row = test->param_value;
 	const struct at_task task = model_load(test, &row->scene);
-	const struct at_homing move = at_policy_pull(&task);
+	const struct at_move move = at_policy_pull(&task);
 
 	KUNIT_EXPECT_EQ(test, move.cpu, row->want);
 	KUNIT_EXPECT_EQ(test, !!move.evicted, row->flag);
-	KUNIT_EXPECT_EQ(test, move.refuge, row->other_cpu);
+	KUNIT_EXPECT_EQ(test, move.evict_to, row->other_cpu);
 }
 
 /* No task is queued in between, so only the claims keep these apart. */

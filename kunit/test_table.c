@@ -3,7 +3,7 @@
 #include <linux/bitmap.h>
 #include <linux/slab.h>
 
-#include "table.h"
+#include "table/table.h"
 
 #define NR_TEST_CPUS 8190 /* not a whole number of words */
 #define MISSING_ID 404

@@ -2,35 +2,35 @@
 /* Soft CPU affinity for cgroups, as a livepatch of the fair scheduler. */
 #include <linux/module.h>
 
-#include "cgroups.h"
 #include "compat/layout.h"
-#include "lookup.h"
-#include "machine.h"
-#include "mover.h"
-#include "netlink.h"
-#include "patch.h"
-#include "pullback.h"
-#include "state.h"
-#include "sysfs.h"
+#include "control/netlink.h"
+#include "control/sysfs.h"
+#include "patch/livepatch.h"
+#include "patch/state.h"
+#include "sched/lookup.h"
+#include "sched/machine.h"
+#include "sched/migrate.h"
+#include "sched/pullback.h"
+#include "table/events.h"
 
 static int __init at_init(void)
 {
-	int err = at_symbols_init() ?: at_layout_init() ?: at_cgroups_init();
+	int err = at_symbols_init() ?: at_layout_init() ?: at_events_init(at_netlink_notify);
 
 	if (err)
 		return err;
 	err = at_lookup_init();
 	if (err)
-		goto exit_cgroups;
+		goto exit_events;
 	err = at_machine_init();
 	if (err)
 		goto exit_lookup;
-	err = at_mover_init();
+	err = at_migrate_init();
 	if (err)
 		goto exit_machine;
 	err = at_pullback_init();
 	if (err)
-		goto exit_mover;
+		goto exit_migrate;
 	err = at_netlink_init();
 	if (err)
 		goto exit_pullback;
@@ -56,14 +56,14 @@ exit_netlink:
 	at_netlink_exit();
 exit_pullback:
 	at_pullback_exit();
-exit_mover:
-	at_mover_exit();
+exit_migrate:
+	at_migrate_exit();
 exit_machine:
 	at_machine_exit();
 exit_lookup:
 	at_lookup_exit();
-exit_cgroups:
-	at_cgroups_exit();
+exit_events:
+	at_events_exit();
 	return err;
 }
 
@@ -75,10 +75,10 @@ static void __exit at_exit(void)
 	at_state_exit();
 	at_netlink_exit();
 	at_pullback_exit();
-	at_mover_exit();
+	at_migrate_exit();
 	at_machine_exit();
 	at_lookup_exit();
-	at_cgroups_exit();
+	at_events_exit();
 }
 
 module_init(at_init);

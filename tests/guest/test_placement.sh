@@ -180,46 +180,46 @@ spill_stays_near_and_spares_neighbours() {
 }
 
 # The squatters cannot go home, and nothing is idle within either cgroup's affinity.
-tenant_gets_its_cpus_back() {
+owner_gets_its_cpus_back() {
 	prefer squatter 0
-	prefer tenant 8-9
+	prefer owner 8-9
 	occupy 0
 	in_cgroup squatter taskset -c 0,8-9,12-13 load -t 2 -S 8-9 >/tmp/squatter &
 	running squatter 3
-	in_cgroup tenant taskset -c 8-9,12-13 load -t 2 -S 12-13 >/tmp/tenant &
-	running tenant 3
-	sample squatter tenant
-	expect "tenant's time inside its mask" "$(share /tmp/tenant 8 9)" '>=' 0.95
+	in_cgroup owner taskset -c 8-9,12-13 load -t 2 -S 12-13 >/tmp/owner &
+	running owner 3
+	sample squatter owner
+	expect "owner's time inside its mask" "$(share /tmp/owner 8 9)" '>=' 0.95
 	expect "squatter's CPUs" "$(figure /tmp/squatter cpus)" '>=' 1.9
 }
 
-# The tenant's spells are much shorter than a tick, so it has to reclaim its CPU as it wakes. A tick
-# may meet a spell by luck, so the squatter keeps coming back. The tenant rightly spills when any
+# The owner's spells are much shorter than a tick, so it has to reclaim its CPU as it wakes. A tick
+# may meet a spell by luck, so the squatter keeps coming back. The owner rightly spills when any
 # other task is there, so no program is started meanwhile. Emulation can stretch one spell to the
 # length of twenty, so wakeups are counted, and not time.
-sleeping_tenant_gets_its_cpu_back() {
+sleeping_owner_gets_its_cpu_back() {
 	echo +cpuset >$CG/cgroup.subtree_control
 	echo 4 >$SYSFS/pullback_interval_ms # no looks between ticks
 	prefer squatter 0
-	prefer tenant 8
+	prefer owner 8
 	occupy 0
 	start squatter
-	start tenant -b 100 -s 20000
-	tenant=$!
+	start owner -b 100 -s 20000
+	owner=$!
 	running squatter 2
-	running tenant 2
+	running owner 2
 	nap 0.3
-	signal USR1 tenant
+	signal USR1 owner
 	for _ in 1 2 3 4 5 6; do
 		echo 8 >$CG/squatter/cpuset.cpus
 		echo 0-15 >$CG/squatter/cpuset.cpus
 		nap 1
 	done
-	signal TERM tenant
-	wait $tenant
-	at_home=$(awk '$1 == "cpu" && $2 == 8 { print $4 }' /tmp/tenant)
-	expect "tenant's wakeups inside its mask" \
-		"$(calc "${at_home:-0} / $(figure /tmp/tenant wakeups)")" '>=' 0.95
+	signal TERM owner
+	wait $owner
+	at_home=$(awk '$1 == "cpu" && $2 == 8 { print $4 }' /tmp/owner)
+	expect "owner's wakeups inside its mask" \
+		"$(calc "${at_home:-0} / $(figure /tmp/owner wakeups)")" '>=' 0.95
 }
 
 stopper_runs() {
@@ -262,5 +262,5 @@ run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_
 	whole_cores_before_siblings sleepers_keep_their_cpu completions_keep_the_cpu \
 	handovers_are_taken_only_at_home \
 	sync_partners_share_an_llc brief_partners_share_a_cpu background_cpus_count_as_free \
-	spill_stays_near_and_spares_neighbours tenant_gets_its_cpus_back \
-	sleeping_tenant_gets_its_cpu_back no_fight_with_the_balancer
+	spill_stays_near_and_spares_neighbours owner_gets_its_cpus_back \
+	sleeping_owner_gets_its_cpu_back no_fight_with_the_balancer

@@ -13,8 +13,11 @@ $(BUILD)/lint/%.found: % .clang-format .clang-tidy tests/lint/file.sh
 	@FLAGS='$(subst ',,$(AT_CPPFLAGS)) $(UNIT_CPPFLAGS) $(AT_CFLAGS)' tests/lint/file.sh $< $@
 
 # FILES=... narrows the run to some files, and leaves out the module builds.
-run-lint: $(LINT_FOUND) $(if $(FILES),,$(addprefix run-lint-module-,$(ALL_KERNELS)))
+run-lint: $(LINT_FOUND) $(if $(FILES),,run-lint-includes $(addprefix run-lint-module-,$(ALL_KERNELS)))
 	@tests/lint/report.sh $(RESULTS)/lint.tap $(LINT_FOUND)
+
+run-lint-includes:
+	@tests/lint/test_includes.sh $(RESULTS)/lint-includes.tap
 
 run-lint-module-%:
 	@tests/lint/module.sh $* $(RESULTS)/lint-module-$*.tap

@@ -9,7 +9,7 @@
 #include <linux/sort.h>
 
 #include "compat/layout.h"
-#include "table.h"
+#include "table/table.h"
 
 #define SAMPLES 31
 

@@ -21,9 +21,9 @@ static bool in_transition(void)
 	return READ_ONCE(init_task.patch_state) >= 0;
 }
 
-static void spin_while(bool transition, unsigned long patience)
+static void spin_while(bool transition, unsigned long timeout)
 {
-	const unsigned long until = jiffies + patience;
+	const unsigned long until = jiffies + timeout;
 
 	while (in_transition() == transition && time_before(jiffies, until)) {
 		cond_resched();

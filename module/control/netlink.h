@@ -3,7 +3,7 @@
 #ifndef AT_NETLINK_H
 #define AT_NETLINK_H
 
-#include "table.h"
+#include "table/table.h"
 
 extern unsigned int at_lease_seconds;
 

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* The livepatch, and how it stands with other users of the same functions. */
-#ifndef AT_PATCH_H
-#define AT_PATCH_H
+#ifndef AT_LIVEPATCH_H
+#define AT_LIVEPATCH_H
 
 #include <linux/module.h>
 

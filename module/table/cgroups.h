@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Ties the table to the cgroup v2 tree. */
+/* The table as it lies over the cgroup v2 tree. */
 #ifndef AT_CGROUPS_H
 #define AT_CGROUPS_H
 
@@ -7,9 +7,6 @@
 
 /* Its lock is cgroup_mutex, so that no cgroup comes or goes during a change or a reading. */
 extern struct at_table at_table;
-
-int at_cgroups_init(void);
-void at_cgroups_exit(void);
 
 /* The entry of @cgroup, else of its nearest ancestor that has one. Hold the lock or RCU. */
 struct at_entry *at_covering_entry(struct cgroup *cgroup);

@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "provoke.h"
+#include "selftest.h"
 
 #include <linux/delay.h>
 #include <linux/kthread.h>
 
-#include "hooks.h"
-#include "machine.h"
+#include "sched/hooks.h"
+#include "sched/machine.h"
 
-#define PROVOKE_MS 200
+#define RUN_MS 200
 #define POLL_MS 20
 
 /* A CPU that is balanced with others, or -1 on a machine where the balancer never runs. */
@@ -22,7 +22,7 @@ static int balanced_cpu(void)
 	return -1;
 }
 
-const char *at_unproven_hook(void)
+const char *at_selftest_pending(void)
 {
 	static const enum at_hook needed[] = { AT_HOOK_SELECT, AT_HOOK_TICK, AT_HOOK_CAN_MIGRATE };
 	size_t i;
@@ -47,7 +47,7 @@ static int spin(void *unused)
 }
 
 /* Two new threads that compete for one CPU are woken, take ticks and draw the balancer. */
-void at_provoke_hooks(void)
+void at_selftest_run(void)
 {
 	struct task_struct *threads[2];
 	int cpu = balanced_cpu(), waited;
@@ -56,11 +56,11 @@ void at_provoke_hooks(void)
 	if (cpu < 0)
 		return;
 	for (i = 0; i < ARRAY_SIZE(threads); i++) {
-		threads[i] = kthread_run(spin, NULL, "at_provoke/%zu", i);
+		threads[i] = kthread_run(spin, NULL, "at_selftest/%zu", i);
 		if (!IS_ERR(threads[i]))
 			set_cpus_allowed_ptr(threads[i], cpumask_of(cpu));
 	}
-	for (waited = 0; waited < PROVOKE_MS && at_unproven_hook(); waited += POLL_MS)
+	for (waited = 0; waited < RUN_MS && at_selftest_pending(); waited += POLL_MS)
 		msleep(POLL_MS);
 	for (i = 0; i < ARRAY_SIZE(threads); i++) {
 		if (!IS_ERR(threads[i]))

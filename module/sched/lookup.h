@@ -9,9 +9,9 @@
 #include <linux/cgroup.h>
 #include <linux/hash.h>
 
-#include "cgroups.h"
 #include "compat/layout.h"
-#include "machine.h"
+#include "table/cgroups.h"
+#include "task.h"
 
 #define AT_MEMO_BITS 7
 

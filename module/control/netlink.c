@@ -3,8 +3,8 @@
 
 #include <net/genetlink.h>
 
-#include "account.h"
-#include "cgroups.h"
+#include "table/account.h"
+#include "table/cgroups.h"
 
 #define MASK_BYTES (AT_MAX_CPUS / BITS_PER_BYTE)
 #define REPLY_SIZE (MASK_BYTES + 256)

@@ -18,14 +18,14 @@ enum at_wake_kind {
 };
 
 /**
- * struct at_homing - a way home for a task
+ * struct at_move - a way home for a task
  * @cpu: the CPU at home that it gets, or AT_NO_CPU
- * @refuge: where @evicted goes
+ * @evict_to: where @evicted goes
  * @evicted: another cgroup's spill that must leave @cpu, or NULL if @cpu is free
  */
-struct at_homing {
+struct at_move {
 	int cpu;
-	int refuge;
+	int evict_to;
 	struct task_struct *evicted;
 };
 
@@ -44,8 +44,8 @@ static inline bool at_leaves_home(const struct at_task *task, int to)
 int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker);
 int at_policy_queue(const struct at_task *task, int stock_cpu);
 bool at_policy_veto(const struct at_task *task, int to, bool insistent);
-struct at_homing at_policy_reclaim(const struct at_task *task, int vacant);
-struct at_homing at_policy_pull(const struct at_task *task);
+struct at_move at_policy_reclaim(const struct at_task *task, int vacant);
+struct at_move at_policy_pull(const struct at_task *task);
 
 /* Could anything rank above the previous CPU? Only the waker's CPU or its LLC can. */
 static inline bool at_previous_cpu_ranks_first(const struct at_task *task, enum at_wake_kind kind,

@@ -1,12 +1,16 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Whether the module steers, and if not, why. */
-#ifndef AT_STATE_H
-#define AT_STATE_H
+/* Whether the hooks act. */
+#ifndef AT_STEERING_H
+#define AT_STEERING_H
 
 #include <linux/compiler.h>
 #include <linux/types.h>
 
-#define AT_STATE_SIZE 192
+enum at_hold {
+	AT_HOLD_DISABLED, /* by the operator */
+	AT_HOLD_FAULT, /* an assumption failed */
+	AT_HOLD_OBSTACLE, /* the hooks are not, or not yet, in sole charge */
+};
 
 /*
  * One bit for each reason not to steer. This is a plain word and no static key, because the fault
@@ -19,26 +23,20 @@ static inline bool at_is_steering(void)
 	return !READ_ONCE(at_holds);
 }
 
+void at_steering_hold(enum at_hold hold, bool held);
+bool at_steering_is_enabled(void);
+
 /* Ends steering until the module is loaded again. Safe in any context; @reason is a literal. */
-void at_state_fault(const char *reason) __cold;
+void at_steering_fail(const char *reason) __cold;
+
+/* The first such reason, or NULL. */
+const char *at_steering_fault(void);
 
 static __always_inline bool at_assume(bool holds, const char *otherwise)
 {
 	if (unlikely(!holds))
-		at_state_fault(otherwise);
+		at_steering_fail(otherwise);
 	return holds;
 }
-
-bool at_state_enabled(void);
-void at_state_enable(bool enable);
-
-/* Takes a fresh look, acts on it, and writes the text of the sysfs file "state". */
-void at_state_refresh(char text[AT_STATE_SIZE]);
-
-int at_state_init(void);
-void at_state_exit(void);
-
-/* Called once the patch is enabled. Waits a little for steering to begin. */
-void at_state_start(void);
 
 #endif

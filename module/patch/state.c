@@ -5,21 +5,16 @@
 #include <linux/jump_label.h>
 #include <linux/workqueue.h>
 
-#include "cgroups.h"
 #include "compat/symbols.h"
-#include "patch.h"
-#include "provoke.h"
+#include "livepatch.h"
+#include "sched/steering.h"
+#include "selftest.h"
+#include "table/cgroups.h"
 
 #define WATCH_PERIOD HZ
 #define STARTING_PERIOD (HZ / 20)
 #define START_WAIT (5 * HZ)
-#define MAX_PROVOCATIONS 30
-
-enum hold {
-	HOLD_DISABLED, /* by the operator */
-	HOLD_FAULT, /* an assumption failed */
-	HOLD_OBSTACLE, /* whatever else assess() found */
-};
+#define MAX_SELFTESTS 30
 
 enum phase {
 	STEERING,
@@ -28,29 +23,10 @@ enum phase {
 	STOPPED
 };
 
-unsigned long at_holds __read_mostly = BIT(HOLD_OBSTACLE);
-
-static const char *fault;
 static bool started;
 static DEFINE_MUTEX(refresh_lock);
 static DECLARE_COMPLETION(settled);
 static struct workqueue_struct *queue __ro_after_init;
-
-void at_state_fault(const char *reason)
-{
-	cmpxchg(&fault, NULL, reason);
-	set_bit(HOLD_FAULT, &at_holds);
-}
-
-bool at_state_enabled(void)
-{
-	return !test_bit(HOLD_DISABLED, &at_holds);
-}
-
-void at_state_enable(bool enable)
-{
-	assign_bit(HOLD_DISABLED, &at_holds, !enable);
-}
 
 static __printf(3, 4) enum phase say(char *text, enum phase phase, const char *fmt, ...)
 {
@@ -66,7 +42,7 @@ static __printf(3, 4) enum phase say(char *text, enum phase phase, const char *f
 
 static enum phase assess(char *text)
 {
-	const char *reason = READ_ONCE(fault), *hook;
+	const char *reason = at_steering_fault(), *hook;
 	struct at_patch_status patch;
 
 	if (reason)
@@ -88,7 +64,7 @@ static enum phase assess(char *text)
 	if (patch.in_transition)
 		return say(text, STARTING, "the livepatch transition has not ended");
 
-	hook = at_unproven_hook();
+	hook = at_selftest_pending();
 	if (hook)
 		return say(text, STARTING, "the scheduler has not called %s yet", hook);
 	return say(text, STEERING, "%s", "");
@@ -101,11 +77,10 @@ static enum phase refresh(char *text)
 
 	mutex_lock(&refresh_lock);
 	phase = assess(text);
-	if (test_bit(HOLD_OBSTACLE, &at_holds) != (phase != STEERING))
-		change_bit(HOLD_OBSTACLE, &at_holds);
+	at_steering_hold(AT_HOLD_OBSTACLE, phase != STEERING);
 	if (phase != STARTING && strcmp(text, logged)) {
 		strscpy(logged, text, sizeof(logged));
-		if (READ_ONCE(fault))
+		if (at_steering_fault())
 			pr_err("%s; the stock scheduler decides from now on\n", text);
 		else
 			pr_info("%s\n", text);
@@ -116,21 +91,21 @@ static enum phase refresh(char *text)
 
 void at_state_refresh(char text[AT_STATE_SIZE])
 {
-	if (refresh(text) == STEERING && !at_state_enabled())
+	if (refresh(text) == STEERING && !at_steering_is_enabled())
 		strscpy(text, "disabled", AT_STATE_SIZE);
 }
 
 static void watch(struct work_struct *work)
 {
-	static unsigned int provocations;
+	static unsigned int selftests;
 	char text[AT_STATE_SIZE];
 	enum phase phase = refresh(text);
 
 	if (phase != STARTING) {
 		complete_all(&settled);
-	} else if (at_unproven_hook() && provocations < MAX_PROVOCATIONS) {
-		provocations++;
-		at_provoke_hooks();
+	} else if (at_selftest_pending() && selftests < MAX_SELFTESTS) {
+		selftests++;
+		at_selftest_run();
 	}
 	at_table_sweep(&at_table, jiffies);
 	queue_delayed_work(queue, to_delayed_work(work),

@@ -61,7 +61,7 @@ void at_account_open(struct cgroup *cgroup)
 	entry->offset.outside_ns -= past.outside_ns;
 }
 
-void at_account_bequeath(struct at_entry *entry, const struct cgroup *cgroup)
+void at_account_removal(struct at_entry *entry, const struct cgroup *cgroup)
 {
 	add_runtime(&entry->offset, entry, cgroup);
 }

@@ -9,7 +9,7 @@
 #include "lookup.h"
 #include "policy.h"
 #include "pullback.h"
-#include "state.h"
+#include "steering.h"
 
 unsigned int at_brief_waker_us __read_mostly = 50;
 unsigned long at_hooks_seen __read_mostly;

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "patch.h"
+#include "livepatch.h"
 
 #include <linux/livepatch.h>
 
-#include "departed.h"
-#include "hooks.h"
+#include "exiting.h"
+#include "sched/hooks.h"
 
 static struct klp_func funcs[AT_NR_HOOKS + 1] = {
 	[AT_HOOK_SELECT].new_func = at_hook_select,
@@ -78,7 +78,7 @@ int __init at_patch_enable(void)
 
 	for (hook = 0; hook < AT_NR_HOOKS; hook++)
 		funcs[hook].old_name = at_hook_name(hook);
-	err = at_departed_init();
+	err = at_exiting_init();
 	if (err)
 		return err;
 	err = klp_enable_patch(&patch);
@@ -89,11 +89,11 @@ int __init at_patch_enable(void)
 		pr_err("another livepatch is in transition, or a kprobe with a post handler holds a hooked function\n");
 	else
 		pr_err("cannot enable the livepatch: error %d\n", err);
-	at_departed_exit();
+	at_exiting_exit();
 	return err;
 }
 
 void at_patch_exit(void)
 {
-	at_departed_exit();
+	at_exiting_exit();
 }

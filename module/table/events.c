@@ -1,37 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "cgroups.h"
+#include "events.h"
 
 #include <linux/cgroup.h>
-#include <linux/nsproxy.h>
 #include <linux/tracepoint.h>
 
 #include "account.h"
+#include "cgroups.h"
 #include "compat/symbols.h"
-#include "netlink.h"
-
-struct at_table at_table __read_mostly;
 
 static struct tracepoint *rmdir_tracepoint __ro_after_init;
-
-struct at_entry *at_covering_entry(struct cgroup *cgroup)
-{
-	struct at_entry *entry = NULL;
-
-	for (; cgroup && !entry; cgroup = cgroup_parent(cgroup))
-		entry = at_table_find(&at_table, cgroup_id(cgroup));
-	return entry;
-}
-
-bool at_cgroup_is_live(const struct cgroup *cgroup)
-{
-	lockdep_assert_held(at_table.lock);
-	return cgroup->self.flags & CSS_ONLINE;
-}
-
-bool at_cgroup_is_visible(struct cgroup *cgroup)
-{
-	return cgroup_is_descendant(cgroup, current->nsproxy->cgroup_ns->root_cset->dfl_cgrp);
-}
+static at_announce_fn *announce __ro_after_init;
 
 /*
  * cgroup_get_from_id() would hide all that lies outside the caller's cgroup namespace, and an
@@ -67,7 +45,7 @@ static void entry_changing(const struct at_entry *entry)
 static void entry_changed(const struct at_entry *entry, enum at_event event)
 {
 	at_account_open(entry->cgroup);
-	at_netlink_notify(entry, event);
+	announce(entry, event);
 }
 
 static const struct at_table_ops table_ops = {
@@ -93,7 +71,7 @@ static void on_rmdir(void *data, struct cgroup *cgroup, const char *path)
 	if (entry->cgroup == cgroup)
 		at_table_mark_gone(&at_table, entry);
 	else
-		at_account_bequeath(entry, cgroup);
+		at_account_removal(entry, cgroup);
 }
 
 static void __init match_tracepoint(struct tracepoint *tracepoint, void *data)
@@ -102,10 +80,11 @@ static void __init match_tracepoint(struct tracepoint *tracepoint, void *data)
 		rmdir_tracepoint = tracepoint;
 }
 
-int __init at_cgroups_init(void)
+int __init at_events_init(at_announce_fn *function)
 {
 	int err;
 
+	announce = function;
 	for_each_kernel_tracepoint(match_tracepoint, NULL);
 	if (!rmdir_tracepoint) {
 		pr_err("this kernel has no cgroup_rmdir tracepoint\n");
@@ -121,7 +100,7 @@ int __init at_cgroups_init(void)
 	return err;
 }
 
-void at_cgroups_exit(void)
+void at_events_exit(void)
 {
 	tracepoint_probe_unregister(rmdir_tracepoint, on_rmdir, NULL);
 	tracepoint_synchronize_unregister();

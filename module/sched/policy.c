@@ -330,18 +330,18 @@ static bool find_spill_at_home(const struct at_task *task, int vacant, struct at
  *
  * Return: the moves.
  */
-struct at_homing at_policy_reclaim(const struct at_task *task, int vacant)
+struct at_move at_policy_reclaim(const struct at_task *task, int vacant)
 {
 	struct at_task spill;
 	struct search search;
-	int refuge;
+	int evict_to;
 
 	if (!test_bit(vacant, at_machine.housekeeping) ||
 	    !find_spill_at_home(task, vacant, &spill) || !search_start(&search, &spill))
-		return (struct at_homing){ .cpu = AT_NO_CPU };
+		return (struct at_move){ .cpu = AT_NO_CPU };
 
-	refuge = claim_at_home(&search, spill.cpu);
-	return (struct at_homing){ spill.cpu, refuge >= 0 ? refuge : vacant, spill.p };
+	evict_to = claim_at_home(&search, spill.cpu);
+	return (struct at_move){ spill.cpu, evict_to >= 0 ? evict_to : vacant, spill.p };
 }
 
 /**
@@ -350,16 +350,16 @@ struct at_homing at_policy_reclaim(const struct at_task *task, int vacant)
  *
  * Return: a free CPU at home, else one reclaimed from spill, else AT_NO_CPU.
  */
-struct at_homing at_policy_pull(const struct at_task *task)
+struct at_move at_policy_pull(const struct at_task *task)
 {
-	struct at_homing homing = { .cpu = AT_NO_CPU };
+	struct at_move move = { .cpu = AT_NO_CPU };
 	struct search search;
 
 	if (at_is_home(task, task->cpu) || !search_start(&search, task))
-		return homing;
+		return move;
 
-	homing.cpu = claim_at_home(&search, task->cpu);
-	if (homing.cpu < 0 && at_cpu_tasks(task->cpu) == 1)
+	move.cpu = claim_at_home(&search, task->cpu);
+	if (move.cpu < 0 && at_cpu_tasks(task->cpu) == 1)
 		return at_policy_reclaim(task, task->cpu);
-	return homing;
+	return move;
 }

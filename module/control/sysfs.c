@@ -4,10 +4,11 @@
 #include <linux/kobject.h>
 #include <linux/sysfs.h>
 
-#include "hooks.h"
 #include "netlink.h"
-#include "pullback.h"
-#include "state.h"
+#include "patch/state.h"
+#include "sched/hooks.h"
+#include "sched/pullback.h"
+#include "sched/steering.h"
 
 struct tunable {
 	struct kobj_attribute attribute;
@@ -20,7 +21,7 @@ static struct kobject *directory __ro_after_init;
 
 static ssize_t enabled_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
 {
-	return sysfs_emit(buf, "%d\n", at_state_enabled());
+	return sysfs_emit(buf, "%d\n", at_steering_is_enabled());
 }
 
 static ssize_t enabled_store(struct kobject *kobj, struct kobj_attribute *attribute,
@@ -28,7 +29,7 @@ static ssize_t enabled_store(struct kobject *kobj, struct kobj_attribute *attrib
 {
 	if (!sysfs_streq(buf, "0") && !sysfs_streq(buf, "1"))
 		return -EINVAL;
-	at_state_enable(buf[0] == '1');
+	at_steering_hold(AT_HOLD_DISABLED, buf[0] == '0');
 	return count;
 }
 

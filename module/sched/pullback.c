@@ -4,26 +4,26 @@
 #include <linux/percpu.h>
 
 #include "compat/timer.h"
-#include "mover.h"
-#include "patience.h"
-#include "state.h"
+#include "migrate.h"
+#include "relief.h"
+#include "steering.h"
 
 #define LOOKS_PER_SPILL 16
-#define PATIENCE_TICKS DIV_ROUND_UP(HZ, 32)
+#define RELIEF_TICKS DIV_ROUND_UP(HZ, 32)
 
 /**
- * struct lookout - the searches on behalf of one CPU
+ * struct pullback - the searches on behalf of one CPU
  * @cpu: that CPU
- * @patience: with a queue there
+ * @relief: with a queue there
  * @next_tick_search: in jiffies
  * @next_reclaim: in jiffies
  * @looks_left: runs of @timer to come; whoever raises it from 0 starts the timer
  * @timer: Most spills are over within a few ticks, and home often has room again much sooner. This
  *	looks in between, on whichever CPU started it.
  */
-struct lookout {
+struct pullback {
 	int cpu;
-	struct at_patience patience;
+	struct at_relief relief;
 	unsigned long next_tick_search;
 	unsigned long next_reclaim;
 	atomic_t looks_left;
@@ -32,7 +32,7 @@ struct lookout {
 
 unsigned int at_pullback_interval_ms __read_mostly = 1;
 
-static struct lookout __percpu *lookouts __ro_after_init;
+static struct pullback __percpu *pullbacks __ro_after_init;
 
 /* Unlocked: a race costs one search too many. */
 static bool is_due(unsigned long *next) /* NOLINT: clang-tidy misses WRITE_ONCE() */
@@ -52,18 +52,18 @@ static bool runs_away_from_home(int cpu, struct at_task *task)
 
 static bool try_pull(const struct at_task *task)
 {
-	const struct at_homing homing = at_policy_pull(task);
+	const struct at_move move = at_policy_pull(task);
 
-	if (homing.cpu >= 0)
-		at_mover_pull(task->p, &homing);
-	return homing.cpu >= 0;
+	if (move.cpu >= 0)
+		at_migrate_pull(task->p, &move);
+	return move.cpu >= 0;
 }
 
-static bool stays_crowded(struct lookout *lookout)
+static bool stays_crowded(struct pullback *pullback)
 {
-	if (at_cpu_foreground_tasks(lookout->cpu) > 1)
-		return at_patience_runs_out(&lookout->patience, PATIENCE_TICKS);
-	at_patience_reset(&lookout->patience);
+	if (at_cpu_foreground_tasks(pullback->cpu) > 1)
+		return at_relief_is_due(&pullback->relief, RELIEF_TICKS);
+	at_relief_reset(&pullback->relief);
 	return false;
 }
 
@@ -71,30 +71,30 @@ static bool stays_crowded(struct lookout *lookout)
  * The balancer compares whole groups of CPUs, so it can overlook a queue for seconds when affinity
  * bars the idle CPUs next to it. Masks pack tasks and make such queues likelier.
  */
-static bool try_relief(struct lookout *lookout, const struct at_task *task)
+static bool try_relief(struct pullback *pullback, const struct at_task *task)
 {
-	struct at_homing homing = {};
+	struct at_move move = {};
 
 	if (!READ_ONCE(at_pullback_interval_ms))
 		return false;
-	at_patience_renew(&lookout->patience);
-	homing.cpu = at_policy_search(task, AT_WAKE_PLAIN, task->cpu);
-	if (homing.cpu >= 0)
-		at_mover_pull(task->p, &homing);
-	return homing.cpu >= 0;
+	at_relief_searched(&pullback->relief);
+	move.cpu = at_policy_search(task, AT_WAKE_PLAIN, task->cpu);
+	if (move.cpu >= 0)
+		at_migrate_pull(task->p, &move);
+	return move.cpu >= 0;
 }
 
 void at_pullback_tick(int cpu)
 {
-	struct lookout *lookout = per_cpu_ptr(lookouts, cpu);
-	const bool crowded = stays_crowded(lookout);
+	struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
+	const bool crowded = stays_crowded(pullback);
 	struct at_task task;
 
 	if (!at_cpu_current(cpu, &task))
 		return;
-	if (crowded && try_relief(lookout, &task))
+	if (crowded && try_relief(pullback, &task))
 		return;
-	if (!at_is_home(&task, cpu) && is_due(&lookout->next_tick_search))
+	if (!at_is_home(&task, cpu) && is_due(&pullback->next_tick_search))
 		try_pull(&task);
 }
 
@@ -108,40 +108,40 @@ static u64 timer_interval(void)
 
 static enum hrtimer_restart look(struct hrtimer *timer)
 {
-	struct lookout *lookout = container_of(timer, struct lookout, timer);
+	struct pullback *pullback = container_of(timer, struct pullback, timer);
 	u64 interval = timer_interval();
 	struct at_task task;
 
-	if (interval && at_is_steering() && runs_away_from_home(lookout->cpu, &task) &&
-	    !try_pull(&task) && atomic_read(&lookout->looks_left) > 1) {
-		atomic_dec(&lookout->looks_left);
+	if (interval && at_is_steering() && runs_away_from_home(pullback->cpu, &task) &&
+	    !try_pull(&task) && atomic_read(&pullback->looks_left) > 1) {
+		atomic_dec(&pullback->looks_left);
 		hrtimer_forward(timer, ktime_get(), interval);
 		return HRTIMER_RESTART;
 	}
-	atomic_set_release(&lookout->looks_left, 0);
+	atomic_set_release(&pullback->looks_left, 0);
 	return HRTIMER_NORESTART;
 }
 
-static void watch_spill(struct lookout *lookout)
+static void watch_spill(struct pullback *pullback)
 {
 	u64 interval = timer_interval();
 
-	if (interval && !atomic_read(&lookout->looks_left) &&
-	    !atomic_cmpxchg(&lookout->looks_left, 0, LOOKS_PER_SPILL))
-		hrtimer_start(&lookout->timer, interval, HRTIMER_MODE_REL_HARD);
+	if (interval && !atomic_read(&pullback->looks_left) &&
+	    !atomic_cmpxchg(&pullback->looks_left, 0, LOOKS_PER_SPILL))
+		hrtimer_start(&pullback->timer, interval, HRTIMER_MODE_REL_HARD);
 }
 
 int at_pullback_before_spill(const struct at_task *task, int free_cpu)
 {
-	struct lookout *lookout = per_cpu_ptr(lookouts, free_cpu);
+	struct pullback *pullback = per_cpu_ptr(pullbacks, free_cpu);
 
 	/* Either the task or the one that it evicts will run there. */
-	watch_spill(lookout);
-	if (is_due(&lookout->next_reclaim)) {
-		const struct at_homing homing = at_policy_reclaim(task, free_cpu);
+	watch_spill(pullback);
+	if (is_due(&pullback->next_reclaim)) {
+		const struct at_move move = at_policy_reclaim(task, free_cpu);
 
-		if (homing.cpu >= 0 && at_mover_evict(&homing))
-			return homing.cpu;
+		if (move.cpu >= 0 && at_migrate_evict(&move))
+			return move.cpu;
 	}
 	return free_cpu;
 }
@@ -150,16 +150,16 @@ int __init at_pullback_init(void)
 {
 	int cpu;
 
-	lookouts = alloc_percpu(struct lookout);
-	if (!lookouts)
+	pullbacks = alloc_percpu(struct pullback);
+	if (!pullbacks)
 		return -ENOMEM;
 	for_each_possible_cpu(cpu) {
-		struct lookout *lookout = per_cpu_ptr(lookouts, cpu);
+		struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
 
-		lookout->cpu = cpu;
-		lookout->next_tick_search = jiffies;
-		lookout->next_reclaim = jiffies;
-		at_timer_setup(&lookout->timer, look);
+		pullback->cpu = cpu;
+		pullback->next_tick_search = jiffies;
+		pullback->next_reclaim = jiffies;
+		at_timer_setup(&pullback->timer, look);
 	}
 	return 0;
 }
@@ -169,6 +169,6 @@ void at_pullback_exit(void)
 	int cpu;
 
 	for_each_possible_cpu(cpu)
-		hrtimer_cancel(&per_cpu_ptr(lookouts, cpu)->timer);
-	free_percpu(lookouts);
+		hrtimer_cancel(&per_cpu_ptr(pullbacks, cpu)->timer);
+	free_percpu(pullbacks);
 }

@@ -8,7 +8,7 @@
  * listed task that has a state between transitions. Nor can it wait until the patch is disabled:
  * the module hears of that only once the transition has begun.
  */
-#include "departed.h"
+#include "exiting.h"
 
 #include <linux/rcupdate.h>
 
@@ -19,8 +19,8 @@
  * Runs with tasklist_lock held for writing, so a transition finds the task either listed or marked.
  * Livepatch takes no state to mean "patched", so the task runs the same code as it would have.
  */
-static void notrace mark_departure(unsigned long ip, unsigned long parent_ip,
-				   struct ftrace_ops *ops, struct ftrace_regs *regs)
+static void notrace give_state(unsigned long ip, unsigned long parent_ip, struct ftrace_ops *ops,
+			       struct ftrace_regs *regs)
 {
 	struct task_struct *task = at_detached_task(regs);
 
@@ -28,20 +28,20 @@ static void notrace mark_departure(unsigned long ip, unsigned long parent_ip,
 		WRITE_ONCE(task->patch_state, AT_KLP_PATCHED);
 }
 
-static struct ftrace_ops departures = {
-	.func = mark_departure,
+static struct ftrace_ops exit_ops = {
+	.func = give_state,
 	.flags = FTRACE_OPS_FL_SAVE_REGS | FTRACE_OPS_FL_PERMANENT,
 };
 
-int __init at_departed_init(void)
+int __init at_exiting_init(void)
 {
-	int err = ftrace_set_filter_ip(&departures, (unsigned long)at_kernel.detach_pid, 0, 0);
+	int err = ftrace_set_filter_ip(&exit_ops, (unsigned long)at_kernel.detach_pid, 0, 0);
 
 	if (!err)
-		err = register_ftrace_function(&departures);
+		err = register_ftrace_function(&exit_ops);
 	if (err) {
 		pr_err("cannot trace detach_pid: error %d\n", err);
-		ftrace_free_filter(&departures);
+		ftrace_free_filter(&exit_ops);
 		return err;
 	}
 	/* Waits for the tasks that had already left. */
@@ -49,8 +49,8 @@ int __init at_departed_init(void)
 	return 0;
 }
 
-void at_departed_exit(void)
+void at_exiting_exit(void)
 {
-	unregister_ftrace_function(&departures);
-	ftrace_free_filter(&departures);
+	unregister_ftrace_function(&exit_ops);
+	ftrace_free_filter(&exit_ops);
 }
