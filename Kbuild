@@ -3,8 +3,9 @@
 obj-m := affinity_tailor.o
 affinity_tailor-y := module/main.o \
 	$(addprefix module/control/,netlink.o sysfs.o) \
-	$(addprefix module/patch/,exiting.o livepatch.o selftest.o state.o) \
-	$(addprefix module/sched/,hooks.o lookup.o machine.o migrate.o policy.o pullback.o steering.o) \
+	$(addprefix module/patch/,exiting.o livepatch.o report.o selftest.o state.o) \
+	$(addprefix module/sched/,balance.o hooks.o lookup.o machine.o migrate.o policy.o pullback.o \
+		steering.o) \
 	$(addprefix module/table/,account.o cgroups.o events.o table.o) \
 	$(addprefix module/compat/,layout.o symbols.o)
 

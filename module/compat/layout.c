@@ -30,6 +30,9 @@ static const struct field fields[AT_NR_FIELDS] __initconst = {
 	[AT_ENV_SD] = { "lb_env", "sd", sizeof(void *) },
 	[AT_ENV_SRC_CPU] = { "lb_env", "src_cpu", sizeof(int) },
 	[AT_ENV_DST_CPU] = { "lb_env", "dst_cpu", sizeof(int) },
+	[AT_ENV_CPUS] = { "lb_env", "cpus", sizeof(void *) },
+	[AT_ENV_FLAGS] = { "lb_env", "flags", sizeof(int) },
+	[AT_GROUP_SPAN] = { "sched_group", "cpumask", ANY_SIZE },
 	[AT_ARG_TASK] = { "migration_arg", "task", sizeof(void *) },
 	[AT_ARG_DEST_CPU] = { "migration_arg", "dest_cpu", sizeof(int) },
 	[AT_ARG_PENDING] = { "migration_arg", "pending", sizeof(void *) },
@@ -116,17 +119,16 @@ static int __init check_migration_arg(void)
 static int __init check_prototypes(void)
 {
 	enum at_hook hook;
+	int err = 0;
 
-	for (hook = 0; hook < AT_NR_HOOKS; hook++) {
+	for (hook = 0; !err && hook < AT_NR_HOOKS; hook++) {
 		const struct btf_type *function = find_type(at_hook_name(hook), BTF_KIND_FUNC);
 
-		if (!function || btf_type_vlen(resolve(function->type)) != at_hook_arity(hook)) {
-			pr_err("this kernel's BTF does not show %s taking %u arguments\n",
-			       at_hook_name(hook), at_hook_arity(hook));
-			return -EOPNOTSUPP;
-		}
+		if (!at_hook_absence(hook) &&
+		    (!function || btf_type_vlen(resolve(function->type)) != at_hook_arity(hook)))
+			err = at_hook_give_up(hook, "BTF does not show the expected arguments");
 	}
-	return 0;
+	return err;
 }
 
 static int __init check_runqueues(void)

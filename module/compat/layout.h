@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
- * Read-only access to structures that are private to the scheduler. Their layout changes even
+ * Access to structures that are private to the scheduler. Their layout changes even
  * within a stable series, so the offsets come from the running kernel's BTF.
  */
 #ifndef AT_COMPAT_LAYOUT_H
@@ -20,6 +20,9 @@
 #define AT_WF_TTWU 0x08
 #define AT_WF_SYNC 0x10
 #define AT_WF_CURRENT_CPU 0x40
+
+/* So is the balancer's mark on a request that comes from the stopper thread. */
+#define AT_LBF_ACTIVE_LB 0x10
 
 /* What isolcpus leaves. In newer kernels HK_TYPE_DOMAIN follows cpuset partitions as well. */
 #ifdef AT_HAVE_DOMAIN_BOOT
@@ -43,6 +46,9 @@ enum at_field {
 	AT_ENV_SD,
 	AT_ENV_SRC_CPU,
 	AT_ENV_DST_CPU,
+	AT_ENV_CPUS,
+	AT_ENV_FLAGS,
+	AT_GROUP_SPAN,
 	AT_ARG_TASK,
 	AT_ARG_DEST_CPU,
 	AT_ARG_PENDING,
@@ -86,9 +92,20 @@ static inline struct task_struct *at_rq_curr(const struct rq *rq)
 	return (struct task_struct *)at_read_ulong(rq, AT_RQ_CURR);
 }
 
-static inline const struct sched_domain *at_env_domain(const struct lb_env *env)
+static inline struct sched_domain *at_env_domain(const struct lb_env *env)
 {
-	return (const struct sched_domain *)at_read_ulong(env, AT_ENV_SD);
+	return (struct sched_domain *)at_read_ulong(env, AT_ENV_SD);
+}
+
+/* The CPUs that this one pass of the balancer considers. */
+static inline struct cpumask *at_env_candidates(struct lb_env *env)
+{
+	return (struct cpumask *)at_read_ulong(env, AT_ENV_CPUS);
+}
+
+static inline const struct cpumask *at_group_span(const struct sched_group *group)
+{
+	return at_member(group, AT_GROUP_SPAN);
 }
 
 /* The time that @cgroup's own tasks have run on @cpu: the figure that cpu.stat adds up. */

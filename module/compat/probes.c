@@ -58,4 +58,13 @@ static __maybe_unused size_t probe(const struct cgroup *cgroup)
 	return sizeof(cgroup->rstat_base_cpu->bstat);
 }
 
+#elif defined(PROBE_SCHED_CACHE_GROUP)
+
+#include <linux/sched.h>
+
+static __maybe_unused unsigned long probe(const struct task_struct *p)
+{
+	return p->sched_cache_grp->next_scan + p->sched_cache_grp->cpu;
+}
+
 #endif

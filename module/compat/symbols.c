@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Finds the unexported symbols in one pass over kallsyms, and refuses if any is in doubt. */
+/* Finds the unexported symbols in one pass over kallsyms, and uses none that is in doubt. */
 #include "symbols.h"
 
 #include <asm/nops.h>
@@ -17,6 +17,8 @@ DEFINE_STATIC_CALL_NULL(at_stock_tick, at_tick_fn);
 DEFINE_STATIC_CALL_NULL(at_stock_active_balance, at_active_balance_fn);
 DEFINE_STATIC_CALL_NULL(at_stock_numa_move, at_numa_move_fn);
 DEFINE_STATIC_CALL_NULL(at_stock_numa_swap, at_numa_swap_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_find_group, at_find_group_fn);
+DEFINE_STATIC_CALL_NULL(at_stock_cache_work, at_cache_work_fn);
 DEFINE_STATIC_CALL_NULL(at_migration_cpu_stop, at_migration_stop_fn);
 DEFINE_STATIC_CALL_NULL(at_stop_one_cpu_nowait, stop_one_cpu_nowait);
 DEFINE_STATIC_CALL_NULL(at_kernfs_find_by_id, kernfs_find_and_get_node_by_id);
@@ -36,7 +38,10 @@ struct symbol {
 	void *trampoline;
 	void *slot; /* for what is never called: the pointer in at_kernel */
 	unsigned int arity; /* for a hook */
+	bool by_pointer; /* the kernel calls it so, and therefore never calls a clone instead */
 
+	const char *found_name;
+	const char *absence;
 	unsigned long address;
 	unsigned int matches;
 	bool cloned;
@@ -46,14 +51,21 @@ struct symbol {
 
 /* The hooks come first, indexed by enum at_hook. */
 static struct symbol symbols[] __ro_after_init = {
-	[AT_HOOK_SELECT] = { "select_task_rq_fair", CALL(at_stock_select), .arity = 3 },
+	[AT_HOOK_SELECT] = { "select_task_rq_fair", CALL(at_stock_select), .arity = 3,
+			     .by_pointer = true },
 	[AT_HOOK_CAN_MIGRATE] = { "can_migrate_task", CALL(at_stock_can_migrate), .arity = 2 },
-	[AT_HOOK_TICK] = { "task_tick_fair", CALL(at_stock_tick), .arity = 3 },
+	[AT_HOOK_TICK] = { "task_tick_fair", CALL(at_stock_tick), .arity = 3, .by_pointer = true },
 	[AT_HOOK_ACTIVE_BALANCE] = { "need_active_balance", CALL(at_stock_active_balance),
 				     .arity = 1 },
 #ifdef CONFIG_NUMA_BALANCING
 	[AT_HOOK_NUMA_MOVE] = { "migrate_task_to", CALL(at_stock_numa_move), .arity = 2 },
 	[AT_HOOK_NUMA_SWAP] = { "migrate_swap", CALL(at_stock_numa_swap), .arity = 4 },
+#endif
+	[AT_HOOK_FIND_GROUP] = { "find_busiest_group", "sched_balance_find_src_group",
+				 CALL(at_stock_find_group), .arity = 1 },
+#ifdef CONFIG_SCHED_CACHE
+	[AT_HOOK_CACHE_WORK] = { "task_cache_work", CALL(at_stock_cache_work), .arity = 1,
+				 .by_pointer = true },
 #endif
 	{ "migration_cpu_stop", CALL(at_migration_cpu_stop) },
 	{ "stop_one_cpu_nowait", CALL(at_stop_one_cpu_nowait) },
@@ -79,7 +91,7 @@ static struct symbol symbols[] __ro_after_init = {
 
 const char *at_hook_name(enum at_hook hook)
 {
-	return symbols[hook].name;
+	return symbols[hook].found_name ?: symbols[hook].newer_name ?: symbols[hook].name;
 }
 
 unsigned int at_hook_arity(enum at_hook hook)
@@ -90,6 +102,20 @@ unsigned int at_hook_arity(enum at_hook hook)
 unsigned long at_hook_address(enum at_hook hook)
 {
 	return symbols[hook].address;
+}
+
+const char *at_hook_absence(enum at_hook hook)
+{
+	return symbols[hook].absence;
+}
+
+int __init at_hook_give_up(enum at_hook hook, const char *reason)
+{
+	symbols[hook].absence = reason;
+	if (hook != AT_HOOK_SELECT)
+		return 0;
+	pr_err("cannot hook %s: %s\n", at_hook_name(hook), reason);
+	return -EOPNOTSUPP;
 }
 
 static void __init match(struct symbol *symbol, const char *wanted, const char *name,
@@ -104,11 +130,12 @@ static void __init match(struct symbol *symbol, const char *wanted, const char *
 		return;
 
 	if (!name[length]) {
+		symbol->found_name = wanted;
 		symbol->address = address;
 		symbol->matches++;
 	} else if (name[length] == '.' && !strstarts(name + length, ".cold")) {
 		/* Unlike a cold section, a .part or .isra copy has callers of its own. */
-		symbol->cloned = true;
+		symbol->cloned = !symbol->by_pointer;
 	}
 }
 
@@ -146,22 +173,21 @@ static int __init walk_kallsyms(void)
 	return static_call(at_each_symbol)(visit, NULL);
 }
 
-static int __init check(const struct symbol *symbol, bool is_hook)
+static int __init bind(const struct symbol *symbol)
 {
-	if (is_hook && symbol->cloned) {
-		pr_err("the compiler split or cloned %s, so its callers would bypass the hook\n",
-		       symbol->name);
-		return -EOPNOTSUPP;
-	}
 	if (symbol->matches != 1) {
 		pr_err("this kernel has %s symbol named %s\n",
 		       symbol->matches ? "more than one" : "no", symbol->name);
 		return -EOPNOTSUPP;
 	}
+	if (symbol->key)
+		__static_call_update(symbol->key, symbol->trampoline, (void *)symbol->address);
+	else
+		memcpy(symbol->slot, &symbol->address, sizeof(void *));
 	return 0;
 }
 
-static int __init aim_past_ftrace_site(const struct symbol *hook)
+static bool __init aim_past_ftrace_site(const struct symbol *hook)
 {
 	static const u8 nop[MCOUNT_INSN_SIZE] __initconst = { BYTES_NOP5 };
 	unsigned long site = static_call(at_ftrace_location)(hook->address);
@@ -170,11 +196,28 @@ static int __init aim_past_ftrace_site(const struct symbol *hook)
 	/* Nothing but a landing pad may be skipped along with the site. */
 	if (site - hook->address > ENDBR_INSN_SIZE ||
 	    copy_from_kernel_nofault(code, (void *)site, sizeof(code)) ||
-	    (code[0] != CALL_INSN_OPCODE && memcmp(code, nop, sizeof(code)))) {
-		pr_err("%s does not begin with an ftrace site\n", hook->name);
-		return -EOPNOTSUPP;
-	}
+	    (code[0] != CALL_INSN_OPCODE && memcmp(code, nop, sizeof(code))))
+		return false;
 	__static_call_update(hook->key, hook->trampoline, (void *)site + MCOUNT_INSN_SIZE);
+	return true;
+}
+
+static int __init bind_hook(enum at_hook hook)
+{
+	const struct symbol *symbol = &symbols[hook];
+
+	if (symbol->cloned)
+		return at_hook_give_up(hook, "the compiler split or cloned it");
+	if (!symbol->matches)
+		return at_hook_give_up(hook, "it has no symbol, so it was inlined or renamed");
+	if (symbol->matches > 1)
+		return at_hook_give_up(hook, "more than one symbol has its name");
+#if defined(CONFIG_SCHED_CACHE) && !defined(AT_HAVE_SCHED_CACHE_GROUP)
+	if (hook == AT_HOOK_CACHE_WORK)
+		return at_hook_give_up(hook, "it keeps its state in an unknown form");
+#endif
+	if (!aim_past_ftrace_site(symbol))
+		return at_hook_give_up(hook, "it does not begin with an ftrace site");
 	return 0;
 }
 
@@ -183,20 +226,9 @@ int __init at_symbols_init(void)
 	int err = walk_kallsyms();
 	size_t i;
 
-	for (i = 0; !err && i < ARRAY_SIZE(symbols); i++)
-		err = check(&symbols[i], i < AT_NR_HOOKS);
-
-	for (i = AT_NR_HOOKS; !err && i < ARRAY_SIZE(symbols); i++) {
-		const struct symbol *symbol = &symbols[i];
-
-		if (symbol->key)
-			__static_call_update(symbol->key, symbol->trampoline,
-					     (void *)symbol->address);
-		else
-			memcpy(symbol->slot, &symbol->address, sizeof(void *));
-	}
-
+	for (i = AT_NR_HOOKS; !err && i < ARRAY_SIZE(symbols); i++)
+		err = bind(&symbols[i]);
 	for (i = 0; !err && i < AT_NR_HOOKS; i++)
-		err = aim_past_ftrace_site(&symbols[i]);
+		err = bind_hook(i);
 	return err;
 }

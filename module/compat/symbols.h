@@ -19,7 +19,9 @@
 struct lb_env;
 struct rq;
 struct sched_domain;
+struct sched_group;
 
+/* Only the first is essential. */
 enum at_hook {
 	AT_HOOK_SELECT,
 	AT_HOOK_CAN_MIGRATE,
@@ -28,6 +30,10 @@ enum at_hook {
 #ifdef CONFIG_NUMA_BALANCING
 	AT_HOOK_NUMA_MOVE,
 	AT_HOOK_NUMA_SWAP,
+#endif
+	AT_HOOK_FIND_GROUP,
+#ifdef CONFIG_SCHED_CACHE
+	AT_HOOK_CACHE_WORK,
 #endif
 	AT_NR_HOOKS
 };
@@ -39,6 +45,8 @@ typedef int at_active_balance_fn(struct lb_env *env);
 typedef int at_numa_move_fn(struct task_struct *p, int cpu);
 typedef int at_numa_swap_fn(struct task_struct *p, struct task_struct *other, int other_cpu,
 			    int cpu);
+typedef struct sched_group *at_find_group_fn(struct lb_env *env);
+typedef void at_cache_work_fn(struct callback_head *work);
 typedef int at_migration_stop_fn(void *arg);
 
 /* The hooked functions' own code, entered just past the ftrace site that leads to the patch. */
@@ -48,6 +56,8 @@ DECLARE_STATIC_CALL(at_stock_tick, at_tick_fn);
 DECLARE_STATIC_CALL(at_stock_active_balance, at_active_balance_fn);
 DECLARE_STATIC_CALL(at_stock_numa_move, at_numa_move_fn);
 DECLARE_STATIC_CALL(at_stock_numa_swap, at_numa_swap_fn);
+DECLARE_STATIC_CALL(at_stock_find_group, at_find_group_fn);
+DECLARE_STATIC_CALL(at_stock_cache_work, at_cache_work_fn);
 
 DECLARE_STATIC_CALL(at_migration_cpu_stop, at_migration_stop_fn);
 DECLARE_STATIC_CALL(at_stop_one_cpu_nowait, stop_one_cpu_nowait);
@@ -76,5 +86,11 @@ int at_symbols_init(void);
 const char *at_hook_name(enum at_hook hook);
 unsigned int at_hook_arity(enum at_hook hook);
 unsigned long at_hook_address(enum at_hook hook);
+
+/* Why @hook cannot be used in this kernel, or NULL if it can. */
+const char *at_hook_absence(enum at_hook hook);
+
+/* Does without @hook, for the literal @reason. Fails, and logs why, if that cannot be done. */
+int at_hook_give_up(enum at_hook hook, const char *reason);
 
 #endif

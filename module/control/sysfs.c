@@ -2,9 +2,11 @@
 #include "sysfs.h"
 
 #include <linux/kobject.h>
+#include <linux/moduleparam.h>
 #include <linux/sysfs.h>
 
 #include "netlink.h"
+#include "patch/report.h"
 #include "patch/state.h"
 #include "sched/hooks.h"
 #include "sched/pullback.h"
@@ -18,6 +20,11 @@ struct tunable {
 };
 
 static struct kobject *directory __ro_after_init;
+static atomic_t writes_to_enabled;
+
+static bool starts_enabled = true;
+module_param_named(enabled, starts_enabled, bool, 0);
+MODULE_PARM_DESC(enabled, "the first value of the sysfs file of that name (1)");
 
 static ssize_t enabled_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
 {
@@ -30,7 +37,14 @@ static ssize_t enabled_store(struct kobject *kobj, struct kobj_attribute *attrib
 	if (!sysfs_streq(buf, "0") && !sysfs_streq(buf, "1"))
 		return -EINVAL;
 	at_steering_hold(AT_HOLD_DISABLED, buf[0] == '0');
+	atomic_inc(&writes_to_enabled);
 	return count;
+}
+
+static ssize_t enabled_writes_show(struct kobject *kobj, struct kobj_attribute *attribute,
+				   char *buf)
+{
+	return sysfs_emit(buf, "%u\n", atomic_read(&writes_to_enabled));
 }
 
 static ssize_t state_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
@@ -43,13 +57,7 @@ static ssize_t state_show(struct kobject *kobj, struct kobj_attribute *attribute
 
 static ssize_t hooks_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
 {
-	enum at_hook hook;
-	int length = 0;
-
-	for (hook = 0; hook < AT_NR_HOOKS; hook++)
-		length += sysfs_emit_at(buf, length, "%s %s\n", at_hook_name(hook),
-					test_bit(hook, &at_hooks_seen) ? "seen" : "unseen");
-	return length;
+	return at_report_hooks(buf);
 }
 
 static ssize_t tunable_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
@@ -79,6 +87,7 @@ static ssize_t tunable_store(struct kobject *kobj, struct kobj_attribute *attrib
 				max }
 
 static struct kobj_attribute enabled = __ATTR_RW(enabled);
+static struct kobj_attribute enabled_writes = __ATTR_RO(enabled_writes);
 static struct kobj_attribute state = __ATTR_RO(state);
 static struct kobj_attribute hooks = __ATTR_RO(hooks);
 static TUNABLE(scan_limit, at_machine.scan_limit, 1, AT_MAX_CPUS);
@@ -88,6 +97,7 @@ static TUNABLE(lease_seconds, at_lease_seconds, 3, 3600);
 
 static struct attribute *attributes[] = {
 	&enabled.attr,
+	&enabled_writes.attr,
 	&state.attr,
 	&hooks.attr,
 	&scan_limit.attribute.attr,
@@ -103,6 +113,7 @@ int __init at_sysfs_init(void)
 {
 	int err;
 
+	at_steering_hold(AT_HOLD_DISABLED, !starts_enabled);
 	directory = kobject_create_and_add(KBUILD_MODNAME, kernel_kobj);
 	if (!directory)
 		return -ENOMEM;

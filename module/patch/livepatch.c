@@ -6,17 +6,22 @@
 #include "exiting.h"
 #include "sched/hooks.h"
 
-static struct klp_func funcs[AT_NR_HOOKS + 1] = {
-	[AT_HOOK_SELECT].new_func = at_hook_select,
-	[AT_HOOK_CAN_MIGRATE].new_func = at_hook_can_migrate,
-	[AT_HOOK_TICK].new_func = at_hook_tick,
-	[AT_HOOK_ACTIVE_BALANCE].new_func = at_hook_active_balance,
+static void *const replacements[AT_NR_HOOKS] __initconst = {
+	[AT_HOOK_SELECT] = at_hook_select,
+	[AT_HOOK_CAN_MIGRATE] = at_hook_can_migrate,
+	[AT_HOOK_TICK] = at_hook_tick,
+	[AT_HOOK_ACTIVE_BALANCE] = at_hook_active_balance,
 #ifdef CONFIG_NUMA_BALANCING
-	[AT_HOOK_NUMA_MOVE].new_func = at_hook_numa_move,
-	[AT_HOOK_NUMA_SWAP].new_func = at_hook_numa_swap,
+	[AT_HOOK_NUMA_MOVE] = at_hook_numa_move,
+	[AT_HOOK_NUMA_SWAP] = at_hook_numa_swap,
+#endif
+	[AT_HOOK_FIND_GROUP] = at_hook_find_group,
+#ifdef CONFIG_SCHED_CACHE
+	[AT_HOOK_CACHE_WORK] = at_hook_cache_work,
 #endif
 };
 
+static struct klp_func funcs[AT_NR_HOOKS + 1];
 static struct klp_object objects[] = { { .funcs = funcs }, {} };
 
 /* Never .replace: that would switch off the host's security patches. */
@@ -31,7 +36,8 @@ static const char *contested_hook(const struct klp_patch *other)
 	klp_for_each_object(other, object) {
 		klp_for_each_func(object, func) {
 			for (hook = 0; hook < AT_NR_HOOKS; hook++) {
-				if ((unsigned long)func->old_func == at_hook_address(hook))
+				if (!at_hook_absence(hook) &&
+				    (unsigned long)func->old_func == at_hook_address(hook))
 					return at_hook_name(hook);
 			}
 		}
@@ -59,10 +65,23 @@ void at_patch_status(struct at_patch_status *status)
 	mutex_unlock(at_kernel.klp_mutex);
 }
 
+static void __init list_functions(void)
+{
+	struct klp_func *func = funcs;
+	enum at_hook hook;
+
+	for (hook = 0; hook < AT_NR_HOOKS; hook++) {
+		if (at_hook_absence(hook))
+			continue;
+		func->old_name = at_hook_name(hook);
+		func->new_func = replacements[hook];
+		func++;
+	}
+}
+
 int __init at_patch_enable(void)
 {
 	struct at_patch_status status;
-	enum at_hook hook;
 	int err;
 
 	if (!READ_ONCE(*at_kernel.ftrace_enabled)) {
@@ -76,8 +95,7 @@ int __init at_patch_enable(void)
 		return -EBUSY;
 	}
 
-	for (hook = 0; hook < AT_NR_HOOKS; hook++)
-		funcs[hook].old_name = at_hook_name(hook);
+	list_functions();
 	err = at_exiting_init();
 	if (err)
 		return err;

@@ -9,6 +9,9 @@
 
 #define RUN_MS 200
 #define POLL_MS 20
+#define MAX_RUNS 30
+
+static unsigned int runs;
 
 /* A CPU that is balanced with others, or -1 on a machine where the balancer never runs. */
 static int balanced_cpu(void)
@@ -22,17 +25,28 @@ static int balanced_cpu(void)
 	return -1;
 }
 
+/* The others fire only on an imbalance of the right kind, which may never come. */
+static bool awaits_proof(enum at_hook hook)
+{
+	return (hook == AT_HOOK_SELECT || hook == AT_HOOK_TICK || hook == AT_HOOK_CAN_MIGRATE) &&
+	       !at_hook_absence(hook) && !test_bit(hook, &at_hooks_seen);
+}
+
+bool at_selftest_failed(enum at_hook hook)
+{
+	return hook != AT_HOOK_SELECT && READ_ONCE(runs) == MAX_RUNS && awaits_proof(hook);
+}
+
 const char *at_selftest_pending(void)
 {
-	static const enum at_hook needed[] = { AT_HOOK_SELECT, AT_HOOK_TICK, AT_HOOK_CAN_MIGRATE };
-	size_t i;
+	enum at_hook hook;
 
 	/* With one CPU to run on, nothing is chosen or balanced, and nothing can be steered. */
 	if (balanced_cpu() < 0)
 		return NULL;
-	for (i = 0; i < ARRAY_SIZE(needed); i++) {
-		if (!test_bit(needed[i], &at_hooks_seen))
-			return at_hook_name(needed[i]);
+	for (hook = 0; hook < AT_NR_HOOKS; hook++) {
+		if (awaits_proof(hook) && !at_selftest_failed(hook))
+			return at_hook_name(hook);
 	}
 	return NULL;
 }
@@ -53,7 +67,7 @@ void at_selftest_run(void)
 	int cpu = balanced_cpu(), waited;
 	size_t i;
 
-	if (cpu < 0)
+	if (cpu < 0 || runs == MAX_RUNS || !at_selftest_pending())
 		return;
 	for (i = 0; i < ARRAY_SIZE(threads); i++) {
 		threads[i] = kthread_run(spin, NULL, "at_selftest/%zu", i);
@@ -66,4 +80,5 @@ void at_selftest_run(void)
 		if (!IS_ERR(threads[i]))
 			kthread_stop(threads[i]);
 	}
+	WRITE_ONCE(runs, runs + 1);
 }

@@ -14,7 +14,6 @@
 #define WATCH_PERIOD HZ
 #define STARTING_PERIOD (HZ / 20)
 #define START_WAIT (5 * HZ)
-#define MAX_SELFTESTS 30
 
 enum phase {
 	STEERING,
@@ -97,16 +96,13 @@ void at_state_refresh(char text[AT_STATE_SIZE])
 
 static void watch(struct work_struct *work)
 {
-	static unsigned int selftests;
 	char text[AT_STATE_SIZE];
 	enum phase phase = refresh(text);
 
-	if (phase != STARTING) {
-		complete_all(&settled);
-	} else if (at_selftest_pending() && selftests < MAX_SELFTESTS) {
-		selftests++;
+	if (phase == STARTING)
 		at_selftest_run();
-	}
+	else
+		complete_all(&settled);
 	at_table_sweep(&at_table, jiffies);
 	queue_delayed_work(queue, to_delayed_work(work),
 			   phase == STARTING ? STARTING_PERIOD : WATCH_PERIOD);

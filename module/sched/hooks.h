@@ -1,9 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the livepatch puts in place of the scheduler's functions. */
+/*
+ * What stands in for the scheduler's functions. Each hook checks what it assumes about its
+ * arguments, asks the policy, and leaves the rest to the stock function. Most run under a
+ * runqueue's or a task's lock: they must not print, wake a task, allocate or sleep.
+ */
 #ifndef AT_HOOKS_H
 #define AT_HOOKS_H
 
 #include "compat/symbols.h"
+#include "steering.h"
 
 /* A sync waker counts as brief if it runs for less than this between sleeps, on average. */
 extern unsigned int at_brief_waker_us;
@@ -11,11 +16,28 @@ extern unsigned int at_brief_waker_us;
 /* Bits of enum at_hook: those that the scheduler has called. */
 extern unsigned long at_hooks_seen;
 
+static inline void at_hook_mark_seen(enum at_hook hook)
+{
+	if (unlikely(!test_bit(hook, &at_hooks_seen)))
+		set_bit(hook, &at_hooks_seen);
+}
+
+static inline bool at_hook_acts(enum at_hook hook)
+{
+	at_hook_mark_seen(hook);
+	return at_is_steering();
+}
+
+/* hooks.c: where a task starts to run, and whether it goes on running there. */
 at_select_fn at_hook_select;
-at_can_migrate_fn at_hook_can_migrate;
 at_tick_fn at_hook_tick;
+
+/* balance.c: the kernel's other ideas of where it should be. */
+at_find_group_fn at_hook_find_group;
+at_can_migrate_fn at_hook_can_migrate;
 at_active_balance_fn at_hook_active_balance;
 at_numa_move_fn at_hook_numa_move;
 at_numa_swap_fn at_hook_numa_swap;
+at_cache_work_fn at_hook_cache_work;
 
 #endif

@@ -187,6 +187,13 @@ static int claim_spill(struct search *search)
 	return cpu;
 }
 
+bool at_policy_has_preference(const struct at_task *task)
+{
+	struct search search;
+
+	return search_start(&search, task) && search.has_away;
+}
+
 static bool is_alone_at_home(const struct at_task *task, int cpu)
 {
 	return at_is_home(task, cpu) && at_cpu_tasks(cpu) == 1;

@@ -41,6 +41,8 @@ static inline bool at_leaves_home(const struct at_task *task, int to)
 	return at_is_home(task, task->cpu) && !at_is_home(task, to);
 }
 
+/* Does the mask hold some of the CPUs that the task can use, and not all? */
+bool at_policy_has_preference(const struct at_task *task);
 int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker);
 int at_policy_queue(const struct at_task *task, int stock_cpu);
 bool at_policy_veto(const struct at_task *task, int to, bool insistent);

@@ -85,9 +85,21 @@ state_is() {
 	first_line_is $SYSFS/state "$1"
 }
 
+# shellcheck disable=SC2120 # most tests load the usual file
 load_module() {
-	insmod /affinity_tailor.ko
+	insmod "${1:-/affinity_tailor.ko}"
 	wait_for 60 state_is steering
+}
+
+# misspelt OLD NEW...: a copy of the module that asks the kernel for other names, of the same length.
+misspelt() {
+	local script=''
+	while [ $# -gt 0 ]; do
+		script="$script s/^$1\$/$2/;"
+		shift 2
+	done
+	tr '\0\n' '\n\0' </affinity_tailor.ko | sed "$script" | tr '\0\n' '\n\0' >/tmp/misspelt.ko
+	echo /tmp/misspelt.ko
 }
 
 # A netlink dump holds the module, and one can begin after refcnt was read.

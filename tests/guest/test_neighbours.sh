@@ -3,6 +3,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Loading and unloading, faults, and others who want the same functions.
 # vm: --machine smp4 --file packaging/module.sh:/module.sh
+# core: later_livepatches_end_the_claim_to_steer ftrace_is_needed_and_kept
+# core: unload_beside_a_reaped_task
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
@@ -84,14 +86,14 @@ load_rival() {
 }
 
 earlier_livepatch_is_not_stacked_on() {
-	load_rival function=need_active_balance
-	load_refused 'livepatch rival already replaces need_active_balance*'
+	load_rival function=can_migrate_task
+	load_refused 'livepatch rival already replaces can_migrate_task*'
 }
 
 later_livepatches_end_the_claim_to_steer() {
 	load_module
-	load_rival function=need_active_balance
-	expect_text state "$(cat $SYSFS/state)" 'paused: livepatch rival also replaces need_active*'
+	load_rival function=can_migrate_task
+	expect_text state "$(cat $SYSFS/state)" 'paused: livepatch rival also replaces can_migrate_task'
 	expect_no_steering
 	unload_patch rival
 	wait_for 10 state_is steering
@@ -105,7 +107,8 @@ later_livepatches_end_the_claim_to_steer() {
 }
 
 ftrace_is_needed_and_kept() {
-	echo 0 >/proc/sys/kernel/ftrace_enabled
+	echo 0 >/proc/sys/kernel/ftrace_enabled || true
+	first_line_is /proc/sys/kernel/ftrace_enabled 0 || skip 'this kernel cannot switch ftrace off'
 	load_refused '*kernel.ftrace_enabled=1*'
 	echo 1 >/proc/sys/kernel/ftrace_enabled
 	load_module
@@ -113,14 +116,7 @@ ftrace_is_needed_and_kept() {
 	expect_steering 2 3
 }
 
-# misspelt OLD NEW: a copy of the module that asks for a name which the kernel does not have.
-misspelt() {
-	tr '\0\n' '\n\0' </affinity_tailor.ko | sed "s/^$1\$/$2/" | tr '\0\n' '\n\0' >/tmp/misspelt.ko
-	echo /tmp/misspelt.ko
-}
-
 unfamiliar_kernel_is_refused() {
-	load_refused '*no symbol named can_migrate_tusk*' "$(misspelt can_migrate_task can_migrate_tusk)"
 	load_refused '*no symbol named runqueuez*' "$(misspelt runqueues runqueuez)"
 	load_refused 'struct lb_env has no member src_cpv*' "$(misspelt src_cpu src_cpv)"
 }

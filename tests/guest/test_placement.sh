@@ -3,6 +3,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Where tasks run. LLC n is CPUs 4n to 4n+3, and CPUs 2n and 2n+1 are siblings.
 # vm: --machine llc4
+# core: stacked_burst_gets_the_machine busy_threads_come_home forks_and_execs_start_at_home
+# core: sync_partners_share_an_llc background_cpus_count_as_free owner_gets_its_cpus_back
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 

@@ -121,7 +121,7 @@ one_cycle() {
 	if [ $(($1 % 25)) = 1 ]; then
 		nap 3
 		pullbacks=$((pullbacks + $(shown right pullbacks) + $(shown left pullbacks)))
-		insmod /rival.ko function=need_active_balance cumulative=$(($1 % 50 == 1))
+		insmod /rival.ko function=can_migrate_task cumulative=$(($1 % 50 == 1))
 		unload_patch rival
 	fi
 	unload_module

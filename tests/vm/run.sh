@@ -15,6 +15,8 @@ usage() {
 		                   llc2: 2 LLCs x 2 cores x 2 threads
 		                   mono: 1 LLC x 4 cores x 2 threads
 		                   numa2: 2 nodes x 1 LLC x 4 cores
+		                   numa4: 2 nodes x 2 LLCs x 2 cores x 2 threads
+		                   tiny: 2 LLCs x 2 cores
 		                   smpN: 1 LLC x N cores
 		                   wideN: N / 8 LLCs x 8 cores
 		  --program PATH   put a host program and its libraries in /bin
@@ -70,6 +72,10 @@ mono) shape=(-smp '8,sockets=1,cores=4,threads=2') ;;
 numa2) shape=(-smp '8,sockets=2,cores=4,threads=1'
 	-object 'memory-backend-ram,id=m0,size=1G' -numa 'node,memdev=m0,cpus=0-3'
 	-object 'memory-backend-ram,id=m1,size=1G' -numa 'node,memdev=m1,cpus=4-7') ;;
+numa4) shape=(-smp '16,sockets=2,dies=2,cores=2,threads=2'
+	-object 'memory-backend-ram,id=m0,size=1G' -numa 'node,memdev=m0,cpus=0-7'
+	-object 'memory-backend-ram,id=m1,size=1G' -numa 'node,memdev=m1,cpus=8-15') ;;
+tiny) shape=(-smp '4,sockets=1,dies=2,cores=2,threads=1') ;;
 smp*) shape=(-smp "${machine#smp},sockets=1,cores=${machine#smp},threads=1") ;;
 wide*) shape=(-smp "${machine#wide},sockets=1,dies=$((${machine#wide} / 8)),cores=8,threads=1") ;;
 *) usage ;;

@@ -102,7 +102,7 @@ static void spin_for(struct worker *worker, int64_t ns)
 	do {
 		if (worker->memory)
 			worker->memory[worker->next_page++ * PAGE % options.bytes]++;
-		asm volatile(".rept 1000; nop; .endr; pause");
+		asm volatile(".rept 2000; nop; .endr; pause");
 	} while (now(CLOCK_MONOTONIC) < end);
 }
 
