@@ -16,6 +16,8 @@ struct scene *scene_new(const char *machine, enum at_algorithm algorithm)
 	scene->input = (struct at_plan_input){
 		.topology = scene->topo,
 		.algorithm = algorithm,
+		.foreign = scene->foreign,
+		.nr_foreign = SCENE_MAX,
 		.workloads = scene->workloads,
 		.shrink_delay = AT_DEFAULT_SHRINK_DELAY,
 	};
@@ -47,6 +49,12 @@ size_t scene_add(struct scene *scene, double demand)
 		.memory_node = AT_NO_NODE,
 	};
 	return index;
+}
+
+void scene_add_array(struct scene *scene, const double *demands, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		scene_add(scene, demands[i]);
 }
 
 void scene_remove(struct scene *scene, size_t index)
@@ -88,6 +96,7 @@ size_t scene_plan(struct scene *scene, double seconds)
 		scene->reasons[i] = result->reason;
 	}
 	scene->overcommitted = plan.overcommitted;
+	scene->no_gain = plan.no_gain;
 	at_plan_release(&plan);
 	return changes;
 }
@@ -101,6 +110,11 @@ void scene_restart(struct scene *scene)
 unsigned int scene_llcs(const struct scene *scene, size_t index)
 {
 	return at_topology_llcs_touched(scene->topo, scene->masks[index]);
+}
+
+int scene_size(const struct scene *scene, size_t index)
+{
+	return hwloc_bitmap_weight(scene->masks[index]);
 }
 
 void scene_print(const struct scene *scene)
@@ -126,6 +140,13 @@ void need_shared_data(void)
 			      SHARED_DATA);
 		skip();
 	}
+}
+
+void assert_disjoint(const struct scene *scene, size_t count)
+{
+	for (size_t i = 0; i < count; i++)
+		for (size_t j = 0; j < i; j++)
+			assert_false(hwloc_bitmap_intersects(scene->masks[i], scene->masks[j]));
 }
 
 void assert_mask_at(hwloc_const_bitmap_t mask, const char *list, const char *file, int line)

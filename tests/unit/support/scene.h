@@ -20,7 +20,8 @@ struct scene {
 	hwloc_bitmap_t masks[SCENE_MAX];
 	enum at_reason reasons[SCENE_MAX]; /* of the last plan */
 	char names[SCENE_MAX][16];
-	bool overcommitted;
+	bool overcommitted, no_gain;
+	double foreign[SCENE_MAX];
 	hwloc_bitmap_t sets[4 * SCENE_MAX]; /* those that scene_cpus() made */
 	size_t nr_sets;
 };
@@ -31,6 +32,12 @@ void scene_free(struct scene *scene);
 
 /* Adds a workload, and returns its index. */
 size_t scene_add(struct scene *scene, double demand);
+
+/* Adds a workload for each demand. */
+#define scene_add_all(scene, ...)                               \
+	scene_add_array(scene, (const double[]){ __VA_ARGS__ }, \
+			ARRAY_SIZE(((const double[]){ __VA_ARGS__ })))
+void scene_add_array(struct scene *scene, const double *demands, size_t count);
 
 /* The last workload takes the place of the one that goes. */
 void scene_remove(struct scene *scene, size_t index);
@@ -45,10 +52,14 @@ size_t scene_plan(struct scene *scene, double seconds);
 void scene_restart(struct scene *scene);
 
 unsigned int scene_llcs(const struct scene *scene, size_t index);
+int scene_size(const struct scene *scene, size_t index);
 void scene_print(const struct scene *scene);
 
 /* Skips the test, saying why, unless SHARED_DATA is there. */
 void need_shared_data(void);
+
+/* No two of the first @count masks overlap. */
+void assert_disjoint(const struct scene *scene, size_t count);
 
 #define assert_mask(mask, list) assert_mask_at(mask, list, __FILE__, __LINE__)
 void assert_mask_at(hwloc_const_bitmap_t mask, const char *list, const char *file, int line);

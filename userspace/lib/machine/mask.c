@@ -13,32 +13,11 @@
 #include <uapi/affinity_tailor.h>
 
 #include "lib/base/text.h"
-#include "topology.h"
 
 #define DIGITS "0123456789"
 #define HEX_DIGITS DIGITS "abcdefABCDEF"
 #define GROUP_DIGITS 8
 #define FORMS "a CPU list (0-3,8), hex after 0x (0xf0) or hwloc places (l3:2, numa:1)"
-
-hwloc_bitmap_t at_mask_new(void)
-{
-	return at_must(hwloc_bitmap_alloc());
-}
-
-hwloc_bitmap_t at_mask_dup(hwloc_const_bitmap_t mask)
-{
-	return at_must(hwloc_bitmap_dup(mask));
-}
-
-char *at_mask_format(hwloc_const_bitmap_t mask)
-{
-	char *text = NULL;
-
-	if (!mask)
-		return at_must(strdup(""));
-	hwloc_bitmap_list_asprintf(&text, mask);
-	return at_must(text);
-}
 
 static bool consists_of(const char *text, const char *set)
 {

@@ -6,20 +6,28 @@
 #include <string.h>
 #include <uapi/affinity_tailor.h>
 
+#include "bitmap.h"
 #include "lib/base/file.h"
 #include "lib/base/text.h"
-#include "mask.h"
 
 #define XML_LIMIT (64 * AT_MIB)
+#define XML_FORMAT "<topology version=\""
 
-static hwloc_obj_t outermost_cache(hwloc_obj_t obj)
+/*
+ * Many arm64 servers report no cache beyond each core's own L2. What their cores share then lies
+ * at the level of the package.
+ */
+static hwloc_obj_t shared_cache(hwloc_obj_t core)
 {
 	hwloc_obj_t cache = NULL;
 
-	for (; obj; obj = obj->parent)
+	for (hwloc_obj_t obj = core; obj; obj = obj->parent)
 		if (hwloc_obj_type_is_dcache(obj->type) && obj->type != HWLOC_OBJ_L1CACHE &&
 		    (!cache || cache->type != HWLOC_OBJ_L3CACHE))
 			cache = obj;
+	if (cache && cache->type == HWLOC_OBJ_L2CACHE &&
+	    hwloc_bitmap_isincluded(cache->cpuset, core->cpuset))
+		return NULL;
 	return cache;
 }
 
@@ -31,6 +39,20 @@ static int nearest_node(hwloc_obj_t obj)
 	while (obj && obj->type != HWLOC_OBJ_NUMANODE)
 		obj = obj->memory_first_child;
 	return obj ? (int)obj->os_index : AT_NO_NODE;
+}
+
+static void add_llc(struct at_topology *topo, hwloc_obj_t obj, unsigned int package)
+{
+	uint64_t bytes = hwloc_obj_type_is_cache(obj->type) ? obj->attr->cache.size : 0;
+
+	topo->llcs[topo->nr_llcs++] = (struct at_llc){
+		.cpus = at_mask_new(),
+		.bytes = bytes,
+		.package = package,
+		.first_core = topo->nr_cores,
+	};
+	if (bytes > topo->largest_llc_bytes)
+		topo->largest_llc_bytes = bytes;
 }
 
 static void add_core(struct at_topology *topo, hwloc_obj_t obj, unsigned int package)
@@ -59,17 +81,15 @@ static void index_cores(struct at_topology *topo)
 		hwloc_obj_t core = hwloc_get_ancestor_obj_by_type(topo->hwloc, HWLOC_OBJ_CORE, pu);
 		hwloc_obj_t pack =
 			hwloc_get_ancestor_obj_by_type(topo->hwloc, HWLOC_OBJ_PACKAGE, pu);
-		hwloc_obj_t llc = outermost_cache(pu) ?: pack ?: hwloc_get_root_obj(topo->hwloc);
+		hwloc_obj_t llc = shared_cache(core ?: pu) ?:
+					  pack		   ?:
+							     hwloc_get_root_obj(topo->hwloc);
 		unsigned int package = pack ? pack->logical_index : 0;
 
 		if (core && core == last_core)
 			continue;
 		if (llc != last_llc)
-			topo->llcs[topo->nr_llcs++] = (struct at_llc){
-				.cpus = at_mask_new(),
-				.package = package,
-				.first_core = topo->nr_cores,
-			};
+			add_llc(topo, llc, package);
 		add_core(topo, core ?: pu, package);
 
 		last_core = core;
@@ -105,20 +125,42 @@ static int build(struct at_topology *topo, const char *source, struct at_error *
 	return 0;
 }
 
+/* The number of the file's format, where it stands in @xml; NULL if there is none. */
+static char *find_format(char *xml)
+{
+	char *tag = strstr(xml, XML_FORMAT);
+
+	return tag ? tag + strlen(XML_FORMAT) : NULL;
+}
+
+/*
+ * Older releases of hwloc 2 refuse format 3 by its number alone. It differs in devices and in notes
+ * on the whole machine, which they skip, so it is given to them as format 2.
+ */
 static int build_from_xml(struct at_topology *topo, const char *path, struct at_error *err)
 {
-	char *xml;
+	char *xml, *number;
 	int ret = at_text_read(path, XML_LIMIT, &xml, err);
+	long format;
 
 	if (ret)
 		return ret;
+	number = find_format(xml);
+	format = number ? strtol(number, NULL, 10) : 0;
+	if (format == 3 && *number == '3' && HWLOC_API_VERSION < 0x30000)
+		*number = '2';
 	if (hwloc_topology_set_xmlbuffer(topo->hwloc, xml, (int)strlen(xml) + 1))
 		ret = -EINVAL;
 	else
 		ret = build(topo, path, err);
-	if (ret == -EINVAL)
+	if (ret == -EINVAL && format > 2)
+		at_error_set(
+			err,
+			"%s is in hwloc's XML format %ld, and cannot be read; write format 2 with `lstopo --export-xml-flags v2 FILE.xml`",
+			path, format);
+	else if (ret == -EINVAL)
 		at_error_set(err,
-			     "%s is not an hwloc 2 XML topology; make one with `lstopo FILE.xml`",
+			     "%s is not an hwloc XML topology; make one with `lstopo FILE.xml`",
 			     path);
 	free(xml);
 	return ret;

@@ -4,6 +4,7 @@
 #define AT_TOPOLOGY_H
 
 #include <hwloc.h>
+#include <stdint.h>
 
 #include "lib/base/error.h"
 
@@ -18,9 +19,10 @@ struct at_core {
 	int kind; /* on hybrid processors, higher is faster */
 };
 
-/* The CPUs under one outermost cache, or those of one package where hwloc knows of no cache. */
+/* The CPUs under one L3, else under an L2 that cores share, else those of one package. */
 struct at_llc {
 	hwloc_bitmap_t cpus;
+	uint64_t bytes; /* 0 if that is not known */
 	unsigned int package;
 	unsigned int first_core; /* its cores are adjacent in at_topology.cores */
 	unsigned int nr_cores;
@@ -34,11 +36,12 @@ struct at_topology {
 	unsigned int nr_cores;
 	struct at_llc *llcs;
 	unsigned int nr_llcs;
+	uint64_t largest_llc_bytes;
 	unsigned int nr_packages; /* that have CPUs */
 };
 
 /*
- * Reads the hwloc XML file @xml or, if that is NULL, this machine: the whole of it, whatever the
+ * Reads the hwloc XML file @xml, in format 2 or 3, or, if that is NULL, this machine: the whole of it, whatever the
  * caller's cpuset. The result is a snapshot, so load it again after CPU hotplug.
  */
 int at_topology_load(struct at_topology **topo, const char *xml, struct at_error *err);

@@ -4,11 +4,12 @@
  * its demand, and of those sets the roomiest. The roomiest set of k is the k roomiest LLCs, so
  * picking them one by one gives the answer of the paper's search through every combination.
  */
+#include "chiplet.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-#include "allocator.h"
-#include "lib/machine/mask.h"
+#include "lib/machine/bitmap.h"
 
 struct chiplet {
 	hwloc_bitmap_t cpus;
@@ -40,7 +41,7 @@ static int compare_turns(const void *left, const void *right, void *largest)
 
 static bool lives_in(const struct at_request *request, const struct chiplet *chiplet)
 {
-	hwloc_const_bitmap_t current = request->workload->current;
+	hwloc_const_bitmap_t current = request->current;
 
 	return current && hwloc_bitmap_intersects(current, chiplet->cpus);
 }
@@ -120,7 +121,7 @@ static bool choose_home(struct chiplets *set, const struct at_request *request, 
 /* The paper leaves UpdateCapacities open. Here the roomiest of the chosen LLCs fills first. */
 static void occupy(struct chiplets *set, const struct at_request *request, double size)
 {
-	hwloc_bitmap_t mask = request->result->cpus;
+	hwloc_bitmap_t mask = request->cpus;
 
 	for (struct chiplet *chiplet; (chiplet = roomiest(set, true, 0));) {
 		double share = fmin(size, chiplet->open);

@@ -7,7 +7,7 @@
 #include <string.h>
 #include <sys/param.h>
 
-#include "lib/machine/mask.h"
+#include "lib/machine/bitmap.h"
 
 #define MAIN_PARTNER 0.3 /* of a workload's talk; the middle of a chain has two such partners */
 #define INCUMBENT_STRENGTH 2.0 /* how much stronger a pair counts when it is grouped already */
@@ -49,10 +49,8 @@ static void measure_machine(struct forest *forest, const struct at_topology *top
 
 static struct member as_member(const struct at_workload *workload, size_t index)
 {
-	double demand = fmax(workload->demand, workload->history.held);
+	double demand = fmax(at_workload_demand(workload), workload->history.held);
 
-	if (workload->quota > 0)
-		demand = fmin(demand, workload->quota);
 	return (struct member){
 		.parent = index,
 		.count = 1,

@@ -1,194 +1,164 @@
 // SPDX-License-Identifier: GPL-2.0
-/* What the algorithms have in common: the constraints before them and the reasons after. */
+/* Plans in two rounds: all other workloads first, then the background ones in what they leave. */
 #include "plan.h"
 
-#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
-#include "allocator.h"
-#include "lib/machine/mask.h"
+#include "available.h"
+#include "chiplet.h"
+#include "lib/machine/bitmap.h"
+#include "request.h"
+#include "unified/unified.h"
 
 #define NEGLIGIBLE 0.5 /* CPUs; a newcomer below this does not disturb adopted masks */
-#define SLIGHT_FALL 0.75 /* of the held peak, that demand still reaches */
-#define SLIGHT_FALL_DELAYS 5
+#define TINY_LLC 2 /* CPUs */
 
-static const char *const algorithm_names[] = {
-	[AT_ALGORITHM_UNIFIED] = "unified",
-	[AT_ALGORITHM_CHIPLET] = "chiplet",
-	[AT_ALGORITHM_CORE] = "core",
-	[AT_ALGORITHM_AUTO] = "auto",
+struct round {
+	const struct at_plan_input *input;
+	struct at_plan *plan;
+	bool background;
+	size_t *members; /* its workloads, with those of a group side by side */
+	size_t nr_members;
+	struct at_problem problem;
 };
 
-static const char *const reason_texts[] = {
-	[AT_REASON_UNCHANGED] = "unchanged",
-	[AT_REASON_NEW] = "first mask",
-	[AT_REASON_CONSTRAINED] = "some of its CPUs are no longer open to it",
-	[AT_REASON_GREW] = "demand grew",
-	[AT_REASON_IDLE] = "demand fell, so it joins the light workloads",
-	[AT_REASON_ROOM] = "given spare cores as room for bursts",
-	[AT_REASON_YIELDED] = "gave up cores that it can spare",
-	[AT_REASON_COMPACTED] = "now fits in fewer LLCs",
-	[AT_REASON_REBALANCED] = "moved to even out the load",
-	[AT_REASON_NO_FIT] = "no CPUs are left for it",
-	[AT_REASON_GROUPED] = "shares a mask with its group",
-	[AT_REASON_UNGROUPED] = "left its group",
-	[AT_REASON_AVOIDED] = "moved off CPUs where its mask did not hold",
-	[AT_REASON_NO_GAIN] = "no two cores share a cache, so a mask would gain nothing",
-};
-
-int at_algorithm_parse(const char *name, enum at_algorithm *algorithm, struct at_error *err)
+/* As in a virtual machine with a socket for each CPU. Masks there only cause migrations. */
+static bool offers_no_gain(const struct at_topology *topo)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(algorithm_names); i++) {
-		if (!strcasecmp(name, algorithm_names[i])) {
-			*algorithm = (enum at_algorithm)i;
-			return 0;
-		}
-	}
-	return at_fail(err, EINVAL,
-		       "unknown algorithm '%.200s'; choose unified, chiplet, core or auto", name);
+	for (const struct at_llc *llc = topo->llcs; llc < topo->llcs + topo->nr_llcs; llc++)
+		if (llc->nr_cores > 1 || hwloc_bitmap_weight(llc->cpus) > TINY_LLC)
+			return false;
+	return topo->nr_llcs > 1;
 }
 
-const char *at_algorithm_name(enum at_algorithm algorithm)
+static int compare_members(const void *left, const void *right, void *context)
 {
-	return algorithm_names[algorithm];
+	const struct at_workload *all = ((const struct round *)context)->input->workloads;
+	const struct at_workload *a = &all[*(const size_t *)left],
+				 *b = &all[*(const size_t *)right];
+
+	if (a->group != b->group)
+		return a->group < b->group ? -1 : 1;
+	return strcmp(a->name, b->name) ?: (a > b) - (a < b);
 }
 
-const char *at_reason_text(enum at_reason reason)
+static size_t list_members(struct round *round, bool grouped)
 {
-	return reason_texts[reason];
+	const struct at_workload *all = round->input->workloads;
+	size_t first = round->nr_members;
+
+	for (size_t i = 0; i < round->input->nr_workloads; i++)
+		if (all[i].background == round->background && !!all[i].group == grouped)
+			round->members[round->nr_members++] = i;
+	return round->nr_members - first;
 }
 
-int at_request_tiebreak(const struct at_request *a, const struct at_request *b)
+/* One that is pinned within the operator's masks or to exclusive CPUs has nothing to choose. */
+static void add_alone(struct round *round, const size_t *member)
 {
-	int order = strcmp(a->workload->name, b->workload->name);
+	const struct at_candidates all = { round->input->workloads, round->plan->assignments };
+	const struct at_workload *workload = &all.workloads[*member];
+	struct at_assignment *result = &all.results[*member];
 
-	return order ?: (a->workload > b->workload) - (a->workload < b->workload);
-}
-
-enum at_algorithm at_algorithm_resolve(enum at_algorithm algorithm, const struct at_topology *topo)
-{
-	if (algorithm != AT_ALGORITHM_AUTO)
-		return algorithm;
-	return topo->nr_llcs > topo->nr_packages ? AT_ALGORITHM_CHIPLET : AT_ALGORITHM_CORE;
-}
-
-static bool has_mask(const struct at_workload *workload)
-{
-	return workload->current && !hwloc_bitmap_iszero(workload->current);
-}
-
-static double capped_demand(const struct at_workload *workload)
-{
-	double demand = fmax(workload->demand, 0);
-
-	return workload->quota > 0 ? fmin(demand, workload->quota) : demand;
-}
-
-static double cpus_needed(const struct at_workload *workload)
-{
-	return fmax(capped_demand(workload), workload->min_cpus);
-}
-
-/* A slight fall is most likely noise, and following it frees little. */
-static double wait_before_shrinking(const struct at_history *history, double delay)
-{
-	return history->next > SLIGHT_FALL * history->held ? delay * SLIGHT_FALL_DELAYS : delay;
-}
-
-/* The held peak rises at once, and falls to the peak of a whole wait spent below it. */
-static struct at_history remember(const struct at_plan_input *input,
-				  const struct at_workload *workload)
-{
-	struct at_history history = workload->history;
-	double demand = capped_demand(workload);
-
-	if (!history.known && has_mask(workload))
-		history.adopted_until = input->now + input->shrink_delay;
-	history.next = fmax(history.next, demand);
-	if (demand >= history.held ||
-	    input->now - history.since >= wait_before_shrinking(&history, input->shrink_delay)) {
-		history.held = input->shrink_delay > 0 ? history.next : demand;
-		history.next = 0;
-		history.since = input->now;
-	}
-	if (workload->quota > 0)
-		history.held = fmin(history.held, workload->quota);
-	return history;
-}
-
-/* An operator's mask over the whole machine leaves nothing to plan around. */
-static hwloc_bitmap_t cpus_to_give(const struct at_plan_input *input, hwloc_const_bitmap_t usable)
-{
-	hwloc_bitmap_t cpus = at_mask_dup(usable);
-
-	if (input->taken && !hwloc_bitmap_isincluded(usable, input->taken))
-		hwloc_bitmap_andnot(cpus, cpus, input->taken);
-	return cpus;
-}
-
-static void add_request(struct at_problem *problem, hwloc_const_bitmap_t usable,
-			const struct at_workload *workload, struct at_assignment *result)
-{
-	struct at_request request = {
-		.workload = workload,
-		.result = result,
-		.size = cpus_needed(workload),
-	};
-	hwloc_const_bitmap_t allowed = workload->allowed ?: usable;
-
-	if (!hwloc_bitmap_intersects(allowed, problem->cpus)) {
-		/* Its cpuset lies within the operator's masks, so there is nothing to choose. */
-		hwloc_bitmap_and(result->cpus, allowed, usable);
+	if (at_request_add(&round->problem, &all, member, 1))
 		return;
+	if (!round->background)
+		at_available_elsewhere(round->input, workload, result->cpus);
+	result->history.grouped = false;
+	result->reason =
+		at_reason_find(round->input->topology, workload, result, round->problem.cpus);
+}
+
+static void add_requests(struct round *round)
+{
+	const struct at_candidates all = { round->input->workloads, round->plan->assignments };
+	const size_t *const end = round->members + round->nr_members;
+
+	for (const size_t *first = round->members, *next; first < end; first = next) {
+		unsigned int group = all.workloads[*first].group;
+
+		for (next = first + 1; group && next < end && all.workloads[*next].group == group;)
+			next++;
+		if (next - first > 1 && at_request_add(&round->problem, &all, first, next - first))
+			continue;
+		for (const size_t *member = first; member < next; member++)
+			add_alone(round, member);
 	}
-	if (!hwloc_bitmap_isincluded(problem->cpus, allowed)) {
-		request.allowed = at_mask_new();
-		hwloc_bitmap_and(request.allowed, allowed, problem->cpus);
+}
+
+static double total_demand(const struct at_plan_input *input, bool background)
+{
+	double total = 0;
+
+	for (size_t i = 0; i < input->nr_workloads; i++) {
+		const struct at_workload *workload = &input->workloads[i];
+
+		if (workload->background == background &&
+		    !at_available_is_exclusive(input, workload))
+			total += at_workload_demand(workload);
 	}
-	request.nr_allowed = hwloc_bitmap_weight(request.allowed ?: problem->cpus);
-	problem->requests[problem->nr_requests++] = request;
+	return total;
+}
+
+static void pose(struct round *round, hwloc_const_bitmap_t cpus)
+{
+	const struct at_plan_input *input = round->input;
+	const unsigned int nr_cpus = hwloc_bitmap_weight(cpus);
+	size_t nr_grouped;
+
+	round->members = at_calloc(input->nr_workloads, sizeof(*round->members));
+	nr_grouped = list_members(round, true);
+	qsort_r(round->members, nr_grouped, sizeof(*round->members), compare_members, round);
+	list_members(round, false);
+	round->problem = (struct at_problem){
+		.topology = input->topology,
+		.cpus = cpus,
+		.nr_cpus = nr_cpus,
+		.foreign = input->foreign,
+		.nr_foreign = input->nr_foreign,
+		.requests = at_calloc(round->nr_members, sizeof(struct at_request)),
+		.overcommitted = total_demand(input, round->background) > nr_cpus + AT_EPSILON,
+	};
+	add_requests(round);
 }
 
 static bool mask_will_do(const struct at_problem *problem, const struct at_request *request)
 {
-	const struct at_workload *workload = request->workload;
 	double needed =
 		problem->overcommitted ? 0 : fmin(request->size - AT_EPSILON, request->nr_allowed);
 
-	return has_mask(workload) && hwloc_bitmap_weight(workload->current) >= needed &&
-	       hwloc_bitmap_isincluded(workload->current, request->allowed ?: problem->cpus);
+	return request->current && hwloc_bitmap_weight(request->current) >= fmax(needed, 1) &&
+	       hwloc_bitmap_isincluded(request->current, request->allowed ?: problem->cpus);
+}
+
+static bool is_learning(const struct round *round)
+{
+	for (size_t i = 0; i < round->nr_members; i++) {
+		double until = round->plan->assignments[round->members[i]].history.adopted_until;
+
+		if (until != 0 && round->input->now < until)
+			return true;
+	}
+	return false;
 }
 
 /*
  * A restarted agent has only a few samples to go by. While it learns, the masks that it found
  * stay as they are, unless a busy workload needs a new one.
  */
-static bool is_adopting(const struct at_problem *problem, double now)
+static void keep_adopted_masks(const struct at_problem *problem)
 {
-	bool learning = false;
+	const struct at_request *const first = problem->requests;
+	const struct at_request *const end = first + problem->nr_requests;
 
-	for (size_t i = 0; i < problem->nr_requests; i++) {
-		const struct at_request *request = &problem->requests[i];
-		double until = request->result->history.adopted_until;
-
+	for (const struct at_request *request = first; request < end; request++)
 		if (request->size >= NEGLIGIBLE && !mask_will_do(problem, request))
-			return false;
-		learning |= until != 0 && now < until;
-	}
-	return learning;
-}
-
-static void keep_masks(const struct at_problem *problem)
-{
-	for (size_t i = 0; i < problem->nr_requests; i++) {
-		const struct at_request *request = &problem->requests[i];
-
+			return;
+	for (const struct at_request *request = first; request < end; request++)
 		if (mask_will_do(problem, request))
-			hwloc_bitmap_copy(request->result->cpus, request->workload->current);
-	}
+			hwloc_bitmap_copy(request->cpus, request->current);
 }
 
 static void allocate(const struct at_problem *problem, enum at_algorithm algorithm)
@@ -199,80 +169,75 @@ static void allocate(const struct at_problem *problem, enum at_algorithm algorit
 		at_allocate_cores(problem, algorithm == AT_ALGORITHM_CORE);
 }
 
-static enum at_reason explain(const struct at_problem *problem, const struct at_workload *workload,
-			      const struct at_assignment *result)
+static void hand_out(const struct round *round, const struct at_request *request)
 {
-	hwloc_const_bitmap_t old = workload->current, new = result->cpus;
+	for (size_t i = 0; i < request->nr_members; i++) {
+		const struct at_workload *workload = &round->input->workloads[request->members[i]];
+		struct at_assignment *result = &round->plan->assignments[request->members[i]];
 
-	if (!has_mask(workload))
-		return hwloc_bitmap_iszero(new) ? AT_REASON_UNCHANGED : AT_REASON_NEW;
-	if (hwloc_bitmap_isequal(old, new))
-		return AT_REASON_UNCHANGED;
-	if (!hwloc_bitmap_isincluded(old, problem->cpus) ||
-	    (workload->allowed && !hwloc_bitmap_isincluded(old, workload->allowed)))
-		return AT_REASON_CONSTRAINED;
-	if (hwloc_bitmap_iszero(new))
-		return AT_REASON_NO_FIT;
-	if (result->history.light != workload->history.light && workload->history.known)
-		return result->history.light ? AT_REASON_IDLE : AT_REASON_GREW;
-	if (hwloc_bitmap_weight(old) < fmin(cpus_needed(workload), hwloc_bitmap_weight(new)))
-		return AT_REASON_GREW;
-	if (hwloc_bitmap_isincluded(old, new))
-		return AT_REASON_ROOM;
-	if (at_topology_llcs_touched(problem->topology, new) <
-	    at_topology_llcs_touched(problem->topology, old))
-		return AT_REASON_COMPACTED;
-	return hwloc_bitmap_isincluded(new, old) ? AT_REASON_YIELDED : AT_REASON_REBALANCED;
+		if (result->cpus != request->cpus)
+			hwloc_bitmap_copy(result->cpus, request->cpus);
+		result->history.light = request->light;
+		result->history.grouped = request->nr_members > 1;
+		result->reason = at_reason_find(round->input->topology, workload, result,
+						request->allowed ?: round->problem.cpus);
+	}
 }
 
-static void pose(const struct at_plan_input *input, struct at_plan *plan,
-		 struct at_problem *problem)
+/* Shares out @cpus, and leaves in it those that no busy workload was given. */
+static void play_round(const struct at_plan_input *input, struct at_plan *plan, bool background,
+		       hwloc_bitmap_t cpus)
 {
-	hwloc_bitmap_t usable = at_mask_dup(input->topology->cpus);
+	struct round round = { .input = input, .plan = plan, .background = background };
+	struct at_problem *problem = &round.problem;
 
-	if (input->usable)
-		hwloc_bitmap_and(usable, usable, input->usable);
-	*problem = (struct at_problem){
-		.topology = input->topology,
-		.cpus = cpus_to_give(input, usable),
-		.requests = at_calloc(input->nr_workloads, sizeof(*problem->requests)),
-	};
-	for (size_t i = 0; i < input->nr_workloads; i++) {
-		plan->assignments[i].cpus = at_mask_new();
-		plan->assignments[i].history = remember(input, &input->workloads[i]);
-		plan->demand += capped_demand(&input->workloads[i]);
-		add_request(problem, usable, &input->workloads[i], &plan->assignments[i]);
-	}
-	plan->capacity = hwloc_bitmap_weight(problem->cpus);
-	plan->overcommitted = plan->demand > plan->capacity + AT_EPSILON;
-	problem->overcommitted = plan->overcommitted;
-	hwloc_bitmap_free(usable);
+	pose(&round, cpus);
+	if (problem->nr_requests)
+		allocate(problem, plan->algorithm);
+	if (is_learning(&round))
+		keep_adopted_masks(problem);
+	for (size_t i = 0; i < problem->nr_requests; i++)
+		hand_out(&round, &problem->requests[i]);
+	for (size_t i = 0; i < problem->nr_requests; i++)
+		if (!problem->requests[i].light)
+			hwloc_bitmap_andnot(cpus, cpus, problem->requests[i].cpus);
+	at_problem_release(problem);
+	free(round.members);
+}
+
+static void withdraw_masks(const struct at_plan_input *input, struct at_plan *plan)
+{
+	for (size_t i = 0; i < input->nr_workloads; i++)
+		if (at_workload_has_mask(&input->workloads[i]))
+			plan->assignments[i].reason = AT_REASON_NO_GAIN;
 }
 
 void at_plan_make(const struct at_plan_input *input, struct at_plan *plan)
 {
-	struct at_problem problem;
+	hwloc_bitmap_t cpus = at_available_cpus(input);
 
 	*plan = (struct at_plan){
 		.assignments = at_calloc(input->nr_workloads, sizeof(*plan->assignments)),
 		.nr_assignments = input->nr_workloads,
 		.algorithm = at_algorithm_resolve(input->algorithm, input->topology),
+		.demand = total_demand(input, false),
+		.capacity = hwloc_bitmap_weight(cpus),
 	};
-	pose(input, plan, &problem);
-	if (problem.nr_requests)
-		allocate(&problem, plan->algorithm);
-	if (is_adopting(&problem, input->now))
-		keep_masks(&problem);
+	plan->overcommitted = plan->demand > plan->capacity + AT_EPSILON;
+	plan->no_gain = plan->algorithm == AT_ALGORITHM_UNIFIED && offers_no_gain(input->topology);
 	for (size_t i = 0; i < input->nr_workloads; i++) {
-		struct at_assignment *result = &plan->assignments[i];
-
-		result->reason = explain(&problem, &input->workloads[i], result);
-		result->history.known = true;
+		plan->assignments[i].cpus = at_mask_new();
+		plan->assignments[i].history =
+			at_workload_remember(&input->workloads[i], input->now, input->shrink_delay);
 	}
-	for (size_t i = 0; i < problem.nr_requests; i++)
-		hwloc_bitmap_free(problem.requests[i].allowed);
-	free(problem.requests);
-	hwloc_bitmap_free(problem.cpus);
+	if (plan->no_gain) {
+		withdraw_masks(input, plan);
+	} else {
+		at_available_drop_foreign(input, plan->assignments, cpus);
+		play_round(input, plan, false, cpus);
+		play_round(input, plan, true, cpus);
+	}
+	hwloc_bitmap_free(cpus);
 }
 
 void at_plan_release(struct at_plan *plan)

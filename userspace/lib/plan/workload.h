@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* What the planner is told about one workload, and what it answers. */
+/* What the planner is told about one workload, and what it remembers of it. */
 #ifndef AT_PLAN_WORKLOAD_H
 #define AT_PLAN_WORKLOAD_H
 
@@ -47,27 +47,13 @@ struct at_workload {
 	struct at_history history;
 };
 
-enum at_reason {
-	AT_REASON_UNCHANGED,
-	AT_REASON_NEW,
-	AT_REASON_CONSTRAINED,
-	AT_REASON_GREW,
-	AT_REASON_IDLE,
-	AT_REASON_ROOM,
-	AT_REASON_YIELDED,
-	AT_REASON_COMPACTED,
-	AT_REASON_REBALANCED,
-	AT_REASON_NO_FIT,
-	AT_REASON_GROUPED,
-	AT_REASON_UNGROUPED,
-	AT_REASON_AVOIDED,
-	AT_REASON_NO_GAIN,
-};
+/* Its demand, capped by its quota. */
+double at_workload_demand(const struct at_workload *workload);
 
-struct at_assignment {
-	hwloc_bitmap_t cpus; /* empty for no mask; to keep it, take it and leave NULL */
-	enum at_reason reason; /* AT_REASON_UNCHANGED exactly when @cpus is the mask in force */
-	struct at_history history; /* for the next plan */
-};
+bool at_workload_has_mask(const struct at_workload *workload);
+
+/* Its history with the present demand taken in, at time @now. */
+struct at_history at_workload_remember(const struct at_workload *workload, double now,
+				       double shrink_delay);
 
 #endif

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdio.h>
+#include <stdlib.h>
 #include <unistd.h>
 
 #include "support/scene.h"
@@ -27,11 +28,12 @@ static void assert_shape(const char *machine, const struct shape *shape)
 	scene_free(scene);
 }
 
-static void the_llc_is_the_outermost_cache_or_the_package(AT_UNUSED void **state)
+static void the_llc_is_the_outermost_shared_cache_or_the_package(AT_UNUSED void **state)
 {
 	static const struct shape shapes[] = {
 		{ "pack:2 l3:3 l2:2 core:1 pu:2", 2, 6, 12, 24 },
 		{ "pack:1 l2:5 l1:2 core:1 pu:4", 1, 5, 10, 40 },
+		{ "pack:2 l2:4 core:1 pu:2", 2, 2, 8, 16 },
 		{ "pack:2 l1:4 core:1 pu:1", 2, 2, 8, 8 },
 		{ "pu:3", 1, 1, 3, 3 },
 	};
@@ -44,7 +46,7 @@ static void odd_real_machines_have_their_known_shapes(AT_UNUSED void **state)
 {
 	static const struct shape shapes[] = {
 		{ "amd-epyc-9v33x-genoax-vm-2s-176t", 2, 24, 176, 176 },
-		{ "amd-opteron-865-cpuset-nol3-10t", 6, 10, 10, 10 },
+		{ "amd-opteron-865-cpuset-nol3-10t", 6, 6, 10, 10 },
 		{ "intel-core-ultra5-225u-hybrid-1s-14t", 1, 2, 12, 14 },
 		{ "intel-xeon-offline-cpus-4s-12t", 4, 4, 7, 12 },
 		{ "intel-xeon-phi-7250-nol3-snc4-1s-272t", 1, 34, 68, 272 },
@@ -96,6 +98,46 @@ static void isolated_cpus_come_from_both_parameters(AT_UNUSED void **state)
 	}
 }
 
+#define SETS(cpus) \
+	"cpuset=\"" cpus "\" complete_cpuset=\"" cpus "\" nodeset=\"0x1\" complete_nodeset=\"0x1\""
+
+static void write_in_format(int format)
+{
+	char *xml =
+		at_format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+			  "<!DOCTYPE topology SYSTEM \"hwloc2.dtd\">\n"
+			  "<topology version=\"%d.0\">\n"
+			  "<object type=\"Machine\" os_index=\"0\" %s id=\"obj1\">\n"
+			  "<object type=\"NUMANode\" os_index=\"0\" %s id=\"obj2\"/>\n"
+			  "<object type=\"PU\" os_index=\"0\" %s id=\"obj3\"/>\n"
+			  "<object type=\"PU\" os_index=\"1\" %s id=\"obj4\"/>\n"
+			  "<object type=\"PCIDev\" id=\"obj5\" pci_busid=\"0000:00:02.0\" "
+			  "pci_type=\"0200 [8086:1533] [8086:0001] 03 00\">\n"
+			  "<object type=\"OSDev\" id=\"obj6\" name=\"eth0\" osdev_type=\"48\"/>\n"
+			  "</object>\n"
+			  "</object>\n"
+			  "<support name=\"discovery.pu\"/>\n"
+			  "<info name=\"OSName\" value=\"Linux\"/>\n"
+			  "</topology>\n",
+			  format, SETS("0x3"), SETS("0x3"), SETS("0x1"), SETS("0x2"));
+
+	scratch_write("/new.xml", xml);
+	free(xml);
+}
+
+static void format_3_is_read_and_a_later_one_has_a_remedy(AT_UNUSED void **state)
+{
+	struct at_topology *topo;
+	struct at_error err;
+
+	write_in_format(3);
+	assert_shape(scratch_path("/new.xml"), &(struct shape){ NULL, 1, 1, 2, 2 });
+	write_in_format(9);
+	assert_true(at_topology_load(&topo, scratch_path("/new.xml"), &err) < 0);
+	assert_contains(err.message, "format 9");
+	assert_contains(err.message, "--export-xml-flags v2");
+}
+
 static void bad_machines_are_refused(AT_UNUSED void **state)
 {
 	struct at_topology *topo;
@@ -113,11 +155,12 @@ static void bad_machines_are_refused(AT_UNUSED void **state)
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		cmocka_unit_test(the_llc_is_the_outermost_cache_or_the_package),
+		cmocka_unit_test(the_llc_is_the_outermost_shared_cache_or_the_package),
 		cmocka_unit_test(odd_real_machines_have_their_known_shapes),
 		cmocka_unit_test(nodes_without_cpus_are_passed_over),
 		cmocka_unit_test(this_machine_has_its_online_cpus),
 		cmocka_unit_test(isolated_cpus_come_from_both_parameters),
+		cmocka_unit_test(format_3_is_read_and_a_later_one_has_a_remedy),
 		cmocka_unit_test(bad_machines_are_refused),
 	};
 

@@ -6,32 +6,10 @@
 #define TWO_NODES "pack:2 [numa] l3:2 core:4 pu:2"
 #define DELAY AT_DEFAULT_SHRINK_DELAY
 
-#define add_all(scene, ...)                                 \
-	add_demands(scene, (const double[]){ __VA_ARGS__ }, \
-		    ARRAY_SIZE(((const double[]){ __VA_ARGS__ })))
-
-static void add_demands(struct scene *scene, const double *demands, size_t count)
-{
-	for (size_t i = 0; i < count; i++)
-		scene_add(scene, demands[i]);
-}
-
 static void add_idle(struct scene *scene, size_t count)
 {
 	for (size_t i = 0; i < count; i++)
 		scene_add(scene, 0.001 * (double)(i % 7));
-}
-
-static int size_of(const struct scene *scene, size_t index)
-{
-	return hwloc_bitmap_weight(scene->masks[index]);
-}
-
-static void assert_disjoint(const struct scene *scene, size_t count)
-{
-	for (size_t i = 0; i < count; i++)
-		for (size_t j = 0; j < i; j++)
-			assert_false(hwloc_bitmap_intersects(scene->masks[i], scene->masks[j]));
 }
 
 static hwloc_bitmap_t union_of(struct scene *scene, size_t first, size_t end)
@@ -57,7 +35,7 @@ static void services_that_wake_in_turn_get_an_llc_each(AT_UNUSED void **state)
 		assert_disjoint(scene, 4);
 		for (size_t i = 0; i < 4; i++) {
 			assert_int_equal(scene_llcs(scene, i), 1);
-			assert_int_equal(size_of(scene, i), 4);
+			assert_int_equal(scene_size(scene, i), 4);
 		}
 		scene_free(scene);
 	}
@@ -90,7 +68,7 @@ static void a_monolithic_machine_gives_disjoint_cores(AT_UNUSED void **state)
 	}
 	assert_disjoint(scene, 4);
 	for (size_t i = 0; i < scene->input.nr_workloads; i++)
-		assert_int_equal(size_of(scene, i), 2);
+		assert_int_equal(scene_size(scene, i), 2);
 	scene_free(scene);
 }
 
@@ -98,7 +76,7 @@ static void cores_are_scaled_to_demand(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new("l3:1 core:20 pu:2", AT_ALGORITHM_CORE);
 
-	add_all(scene, 1, 2, 3, 4);
+	scene_add_all(scene, 1, 2, 3, 4);
 	scene_plan(scene, 1);
 	assert_mask(scene->masks[3], "0-15");
 	assert_mask(scene->masks[2], "16-27");
@@ -111,15 +89,15 @@ static void core_copes_with_a_crowd_and_with_no_demand(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(MONO, AT_ALGORITHM_CORE);
 
-	add_all(scene, 0, 0, 0);
+	scene_add_all(scene, 0, 0, 0);
 	scene_plan(scene, 1);
 	assert_disjoint(scene, 3);
-	add_all(scene, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6);
+	scene_add_all(scene, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6, 0.6);
 	scene_plan(scene, 1);
 	for (size_t i = 3; i < 11; i++) {
 		size_t together = 0;
 
-		assert_int_equal(size_of(scene, i), 2);
+		assert_int_equal(scene_size(scene, i), 2);
 		for (size_t j = 3; j < 11; j++)
 			together += hwloc_bitmap_isequal(scene->masks[i], scene->masks[j]);
 		assert_int_equal(together, 2);
@@ -131,12 +109,12 @@ static void idle_services_share_a_few_cores(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new("l3:1 core:32 pu:2", AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 8, 8);
+	scene_add_all(scene, 8, 8);
 	add_idle(scene, 60);
 	scene_plan(scene, 1);
 	assert_in_range(hwloc_bitmap_weight(union_of(scene, 2, 62)), 2, 8);
 	assert_false(hwloc_bitmap_intersects(union_of(scene, 0, 2), union_of(scene, 2, 62)));
-	assert_true(size_of(scene, 0) >= 28 && size_of(scene, 1) >= 28);
+	assert_true(scene_size(scene, 0) >= 28 && scene_size(scene, 1) >= 28);
 	scene_free(scene);
 }
 
@@ -163,7 +141,7 @@ static void noise_around_a_boundary_changes_nothing(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 4.1, 2.1, 1.9);
+	scene_add_all(scene, 4.1, 2.1, 1.9);
 	scene_plan(scene, 1);
 	for (int tick = 1; tick < 200; tick++) {
 		scene->workloads[0].demand = tick % 20 ? 3.8 : 4.1;
@@ -179,23 +157,23 @@ static void a_newcomer_takes_only_spare_cores(AT_UNUSED void **state)
 	struct scene *scene = scene_new("l3:1 core:8 pu:2", AT_ALGORITHM_UNIFIED);
 	hwloc_bitmap_t before;
 
-	add_all(scene, 3, 3);
+	scene_add_all(scene, 3, 3);
 	scene_plan(scene, 1);
 	before = union_of(scene, 0, 1);
 	scene_add(scene, 6);
 	scene_plan(scene, 1);
 	assert_true(hwloc_bitmap_isincluded(scene->masks[0], before));
 	assert_int_equal(scene->reasons[0], AT_REASON_YIELDED);
-	assert_int_equal(size_of(scene, 2), 8);
+	assert_int_equal(scene_size(scene, 2), 8);
 	assert_disjoint(scene, 3);
 	scene_free(scene);
 }
 
-static void small_tenants_make_way_for_a_large_one(AT_UNUSED void **state)
+static void small_workloads_make_way_for_a_large_one(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC2, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 3, 3, 3, 3);
+	scene_add_all(scene, 3, 3, 3, 3);
 	scene_plan(scene, 1);
 	scene_add(scene, 15);
 	scene_plan(scene, 1);
@@ -209,7 +187,7 @@ static void a_tight_fit_splits_nobody(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC2, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 8, 8, 6, 6, 4);
+	scene_add_all(scene, 8, 8, 6, 6, 4);
 	scene_plan(scene, 1);
 	assert_disjoint(scene, 5);
 	for (size_t i = 0; i < 5; i++)
@@ -221,7 +199,7 @@ static void a_split_mask_is_mended_when_an_llc_frees(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC2, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 9, 10, 10);
+	scene_add_all(scene, 9, 10, 10);
 	scene_plan(scene, 1);
 	assert_disjoint(scene, 3);
 	assert_int_equal(scene_llcs(scene, 0), 2);
@@ -236,7 +214,7 @@ static void a_restart_adopts_the_masks_in_force(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 7, 3, 2);
+	scene_add_all(scene, 7, 3, 2);
 	scene_plan(scene, 1);
 	scene_restart(scene);
 	scene->workloads[0].demand = 0.5;
@@ -293,7 +271,7 @@ static void cpusets_quotas_and_minimums_hold(AT_UNUSED void **state)
 	scene->workloads[scene_add(scene, 0)].min_cpus = 8;
 	scene_plan(scene, 1);
 	assert_mask(scene->masks[1], "1-3");
-	assert_int_equal(size_of(scene, 2), 8);
+	assert_int_equal(scene_size(scene, 2), 8);
 	assert_disjoint(scene, 3);
 	assert_false(scene->overcommitted);
 	scene_free(scene);
@@ -303,7 +281,7 @@ static void the_operator_and_hotplug_are_planned_around(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 3, 3);
+	scene_add_all(scene, 3, 3);
 	scene_plan(scene, 1);
 	scene->input.taken = scene_cpus(scene, "0-3");
 	assert_int_equal(scene_plan(scene, 1), 1);
@@ -324,7 +302,7 @@ static void too_much_demand_is_shared_out_and_reported(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
 
-	add_all(scene, 16, 8, 8);
+	scene_add_all(scene, 16, 8, 8);
 	scene_plan(scene, 1);
 	assert_true(scene->overcommitted);
 	assert_mask(scene->masks[0], "0-7");
@@ -369,7 +347,7 @@ int main(void)
 		cmocka_unit_test(masks_grow_at_once_and_shrink_slowly),
 		cmocka_unit_test(noise_around_a_boundary_changes_nothing),
 		cmocka_unit_test(a_newcomer_takes_only_spare_cores),
-		cmocka_unit_test(small_tenants_make_way_for_a_large_one),
+		cmocka_unit_test(small_workloads_make_way_for_a_large_one),
 		cmocka_unit_test(a_tight_fit_splits_nobody),
 		cmocka_unit_test(a_split_mask_is_mended_when_an_llc_frees),
 		cmocka_unit_test(a_restart_adopts_the_masks_in_force),

@@ -70,6 +70,22 @@ static double random_demand(double mean)
 	return chance(0.2) ? ceil(demand) : demand;
 }
 
+/* A third of the seeds are plain, a third have cpusets and quotas, and a third have everything. */
+static bool has_host_facts(void)
+{
+	return seed_in_use % 3 == 2;
+}
+
+static void add_host_facts(struct scene *scene, struct at_workload *workload)
+{
+	workload->threads = chance(0.3) ? 10 * drand48() : 0;
+	workload->avoid = chance(0.1) ? random_cpus(scene) : NULL;
+	workload->memory_bound = chance(0.3);
+	workload->background = chance(0.1);
+	workload->cache = chance(0.1) ? lrand48() % 3 : AT_CACHE_AUTO;
+	workload->group = chance(0.3) ? 1 + lrand48() % 3 : 0;
+}
+
 static void add_random(struct scene *scene, double mean, bool constrained)
 {
 	struct at_workload *workload = &scene->workloads[scene_add(scene, random_demand(mean))];
@@ -80,6 +96,8 @@ static void add_random(struct scene *scene, double mean, bool constrained)
 	workload->quota = chance(0.1) ? 4 * drand48() : 0;
 	workload->min_cpus = chance(0.1) ? ceil(6 * drand48()) : 0;
 	workload->memory_node = chance(0.3) ? (int)(lrand48() % 4) : AT_NO_NODE;
+	if (has_host_facts())
+		add_host_facts(scene, workload);
 }
 
 static void reserve_at_random(struct scene *scene)
@@ -89,6 +107,11 @@ static void reserve_at_random(struct scene *scene)
 	hwloc_bitmap_not(usable, usable);
 	scene->input.usable = chance(0.2) ? usable : NULL;
 	scene->input.taken = chance(0.2) ? random_cpus(scene) : NULL;
+	if (!has_host_facts())
+		return;
+	scene->input.exclusive = chance(0.2) ? random_cpus(scene) : NULL;
+	for (size_t cpu = 0; cpu < SCENE_MAX; cpu++)
+		scene->foreign[cpu] = chance(0.2) ? (double)(lrand48() % 5) / 4 : 0;
 }
 
 /* Fills the machine to between nothing and a half more than it holds. Returns the mean demand. */
@@ -105,6 +128,8 @@ static double populate(struct scene *scene, unsigned int seed, bool constrained)
 		hwloc_bitmap_free(scene->sets[--scene->nr_sets]);
 	scene->input.usable = NULL;
 	scene->input.taken = NULL;
+	scene->input.exclusive = NULL;
+	memset(scene->foreign, 0, sizeof(scene->foreign));
 	count = 1 + lrand48() % (chance(0.3) ? 60 : 12);
 	mean = 1.5 * drand48() * hwloc_bitmap_weight(scene->topo->cpus) / (double)count;
 	for (size_t i = 0; i < count; i++)
@@ -133,9 +158,12 @@ static void disturb(struct scene *scene, double mean, bool constrained)
 static void find_open_cpus(const struct scene *scene, size_t index, hwloc_bitmap_t open)
 {
 	const struct at_plan_input *input = &scene->input;
+	hwloc_const_bitmap_t allowed = scene->workloads[index].allowed;
 
 	hwloc_bitmap_and(open, scene->topo->cpus, input->usable ?: scene->topo->cpus);
-	hwloc_bitmap_and(open, open, scene->workloads[index].allowed ?: open);
+	hwloc_bitmap_and(open, open, allowed ?: open);
+	if (input->exclusive && !(allowed && hwloc_bitmap_isincluded(allowed, input->exclusive)))
+		hwloc_bitmap_andnot(open, open, input->exclusive);
 	if (input->taken && !hwloc_bitmap_isincluded(open, input->taken))
 		hwloc_bitmap_andnot(open, open, input->taken);
 }
@@ -152,7 +180,8 @@ static void check_masks(struct scene *scene)
 		find_open_cpus(scene, i, open);
 		most = hwloc_bitmap_weight(open);
 		check(scene, hwloc_bitmap_isincluded(scene->masks[i], open));
-		if (scene->input.algorithm == AT_ALGORITHM_CHIPLET && !size)
+		if (workload->background ||
+		    (scene->input.algorithm == AT_ALGORITHM_CHIPLET && !size))
 			continue;
 		check(scene, size >= fmin(fmax(workload->min_cpus, 1), most));
 		check(scene, scene->overcommitted || size >= fmin(demand, most) - 1e-6);
@@ -193,7 +222,7 @@ static void check_repeatable(struct scene *scene)
 
 static void live_a_while(struct scene *scene, unsigned int seed)
 {
-	bool constrained = seed % 2;
+	bool constrained = seed % 3;
 	double mean = populate(scene, seed, constrained);
 
 	scene_plan(scene, 1);
@@ -208,6 +237,9 @@ static void live_a_while(struct scene *scene, unsigned int seed)
 		scene_plan(scene, 40);
 		check(scene, scene_plan(scene, 0) == 0);
 	}
+	/* A restart forgets the peaks, which decide what is left to foreign and background work. */
+	if (has_host_facts())
+		return;
 	scene_restart(scene);
 	check(scene, scene_plan(scene, 1) == 0 || scene->input.algorithm == AT_ALGORITHM_CHIPLET);
 }
@@ -228,7 +260,7 @@ static void try_machine(const char *machine, unsigned int seeds)
 static void plans_are_valid_repeatable_and_at_rest(AT_UNUSED void **state)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(machines); i++)
-		try_machine(machines[i], nr_seeds(30));
+		try_machine(machines[i], nr_seeds(30) * 3 / 2);
 }
 
 static void the_same_holds_on_real_machines(AT_UNUSED void **state)
@@ -238,7 +270,7 @@ static void the_same_holds_on_real_machines(AT_UNUSED void **state)
 	need_shared_data();
 	assert_int_equal(glob(SHARED_DATA "/topologies/*.xml", 0, NULL, &files), 0);
 	for (size_t i = 0; i < files.gl_pathc; i++)
-		try_machine(files.gl_pathv[i], nr_seeds(30) / 7);
+		try_machine(files.gl_pathv[i], nr_seeds(30) / 5);
 	globfree(&files);
 }
 

@@ -1,76 +1,79 @@
 // SPDX-License-Identifier: GPL-2.0
-/* The first step of a pass: who gets which slots to itself, and who moves. */
+/* The first step of a pass: who gets which cores to itself, and who moves. */
 #include <math.h>
 #include <stdlib.h>
 
-#include "layout.h"
+#include "choose.h"
+#include "steps.h"
+#include "take.h"
 
 #define SCARCE 0.1 /* of the machine's CPUs without an owner */
+#define WORTH_AN_LLC 1.0 /* CPUs of load, from which a node of its own is not enough */
 
-static bool site_is_ideal(const struct at_layout *layout, const struct at_tenant *tenant)
+static bool choice_is_ideal(const struct at_layout *layout, const struct at_busy *busy)
 {
-	return !at_span_is_narrower(tenant->ideal, layout->site.span);
+	return !at_span_is_narrower(busy->ideal, layout->choice.span);
 }
 
 /*
- * For a tenant that is new or has outgrown its slots. In order of preference:
- * 1. Free slots in the cells it has, which are warm.
- * 2. The same cells, after moving smaller neighbours out.
- * 3. Other cells, as few as on an empty machine; at need after moving their tenants out.
- * 4. More cells than that, as a mask of its own matters more than a narrow one.
+ * For a workload that is new or has outgrown its cores. In order of preference:
+ * 1. Free cores in the domains it has, which are warm.
+ * 2. The same domains, after moving smaller neighbours out.
+ * 3. Other domains, as few as on an empty machine; at need after moving their workloads out.
+ * 4. More domains than that, as a mask of its own matters more than a narrow one.
  */
-static void grow(struct at_layout *layout, struct at_tenant *tenant)
+static void grow(struct at_layout *layout, struct at_busy *busy)
 {
-	bool may_move_others = tenant->request != NULL;
+	bool may_move_others = busy->request != NULL;
 	struct at_span best;
 
-	at_offer_free(layout, tenant);
-	if (!at_site_choose(layout, tenant)) {
-		at_take_by_force(layout, tenant);
+	at_offer_free(layout, busy);
+	if (!at_choose_best(layout, busy)) {
+		at_take_by_force(layout, busy);
 		return;
 	}
-	best = layout->site.span;
-	if (at_site_around(layout, tenant, tenant->has) &&
-	    !at_span_is_narrower(best, layout->site.span)) {
-		at_take_site(layout, tenant);
+	best = layout->choice.span;
+	if (at_choose_around(layout, busy, busy->has) &&
+	    !at_span_is_narrower(best, layout->choice.span)) {
+		at_take_choice(layout, busy);
 		return;
 	}
-	if (may_move_others && tenant->nr_cpus && at_take_by_moving_others(layout, tenant, true))
+	if (may_move_others && busy->nr_cpus && at_take_by_moving_others(layout, busy, true))
 		return;
-	if (may_move_others && at_span_is_narrower(tenant->ideal, best) &&
-	    at_take_by_moving_others(layout, tenant, false))
+	if (may_move_others && at_span_is_narrower(busy->ideal, best) &&
+	    at_take_by_moving_others(layout, busy, false))
 		return;
-	at_offer_free(layout, tenant);
-	at_site_choose(layout, tenant);
-	at_take_site(layout, tenant);
+	at_offer_free(layout, busy);
+	at_choose_best(layout, busy);
+	at_take_choice(layout, busy);
 }
 
 static void grow_all(struct at_layout *layout)
 {
 	for (size_t i = 0; i < layout->nr_busy; i++)
-		if (at_tenant_is_short(&layout->busy[i]))
+		if (at_busy_is_short(&layout->busy[i]))
 			grow(layout, &layout->busy[i]);
 }
 
-/* The CPUs of the tenants that are scattered or short. */
+/* The CPUs of the workloads that are scattered or short. */
 static double misplaced(const struct at_layout *layout)
 {
 	double size = 0;
 
 	for (size_t i = 0; i < layout->nr_busy; i++)
-		if (at_tenant_is_short(&layout->busy[i]) ||
-		    at_tenant_is_scattered(layout, &layout->busy[i]))
+		if (at_busy_is_short(&layout->busy[i]) ||
+		    at_busy_is_scattered(layout, &layout->busy[i]))
 			size += layout->busy[i].size;
 	return size;
 }
 
 /*
- * The quietest cells leave the most room for bursts, but they leave it in scraps. If that splits
- * a tenant, the fullest cells get a try.
+ * The quietest domains leave the most room for bursts, but they leave it in scraps. If that splits
+ * a workload, the fullest domains get a try.
  */
 static void grow_best_way(struct at_layout *layout)
 {
-	struct at_tenant **start = at_layout_save(layout), **roomy;
+	struct at_busy **start = at_layout_save(layout), **roomy;
 	double roomy_misplaced;
 
 	grow_all(layout);
@@ -88,96 +91,127 @@ static void grow_best_way(struct at_layout *layout)
 	free(start);
 }
 
-/* A move cools the tenant's caches, so it must reach the ideal or shed half of the cells. */
-static void gather(struct at_layout *layout, struct at_tenant *tenant)
+/* A move cools the workload's caches, so it must reach the ideal or shed half of the domains. */
+static void gather(struct at_layout *layout, struct at_busy *busy)
 {
-	struct at_span now = at_span_of(layout, tenant->has);
+	struct at_span now = at_span_of(layout, busy->has);
 
-	at_offer_free(layout, tenant);
-	at_site_choose(layout, tenant);
-	if (at_span_is_narrower(layout->site.span, now) &&
-	    (site_is_ideal(layout, tenant) || layout->site.span.nr_cells * 2 <= now.nr_cells))
-		at_take_site(layout, tenant);
+	at_offer_free(layout, busy);
+	at_choose_best(layout, busy);
+	if (at_span_is_narrower(layout->choice.span, now) &&
+	    (choice_is_ideal(layout, busy) || layout->choice.span.nr_domains * 2 <= now.nr_domains))
+		at_take_choice(layout, busy);
 	else
-		at_take_by_moving_others(layout, tenant, false);
+		at_take_by_moving_others(layout, busy, false);
 }
 
-/* Moves a tenant of one cell away from its neighbours: to an empty cell, or a much quieter one. */
-static void spread(struct at_layout *layout, struct at_tenant *tenant, double worthwhile)
+/* Whether the domains from @first to @end have no owner but the workload of the offer. */
+static bool are_vacant(const struct at_layout *layout, unsigned int first, unsigned int end)
 {
-	const struct at_cell *home, *best = NULL;
+	for (unsigned int i = first; i < end; i++)
+		if (layout->offer[i] < layout->domains[i].size)
+			return false;
+	return true;
+}
+
+/* Whether a move from domain @from to @to exchanges a shared node or LLC for a whole one. */
+static bool leaves_neighbours(const struct at_layout *layout, const struct at_busy *busy,
+			      unsigned int from, unsigned int to)
+{
+	const struct at_domain *home = &layout->domains[from], *away = &layout->domains[to];
+
+	if (are_vacant(layout, to, to + 1) && !are_vacant(layout, from, from + 1))
+		return true;
+	return busy->request && busy->load >= WORTH_AN_LLC &&
+	       are_vacant(layout, away->llc_first, away->llc_end) &&
+	       !are_vacant(layout, home->llc_first, home->llc_end);
+}
+
+/* The busiest keeps a large cache, and its neighbours move; unless they cannot. */
+static bool loses_its_cache(const struct at_layout *layout, const struct at_busy *busy,
+			    const struct at_domain *home, const struct at_domain *away)
+{
+	if (away->cache >= home->cache || !busy->request || home->foreign > 0)
+		return false;
+	at_for_each_core(core, layout, home)
+		if (core->owner && core->owner != busy && core->owner->allowed)
+			return false;
+	return at_domain_busiest(layout, home) == busy;
+}
+
+/* Moves a workload of one domain away from its neighbours: to an empty or a much quieter one. */
+static void spread(struct at_layout *layout, struct at_busy *busy, double worthwhile)
+{
+	const struct at_domain *home;
+	unsigned int from, best;
 	double best_cost;
 
-	if (at_tenant_is_short(tenant) || at_span_of(layout, tenant->has).nr_cells != 1)
+	if (at_busy_is_short(busy) || at_span_of(layout, busy->has).nr_domains != 1)
 		return;
-	home = &layout->cells[layout->slots[hwloc_bitmap_first(tenant->has)].cell];
-	best_cost = at_cell_cost(home, tenant) - tenant->load / home->size - AT_EPSILON;
-	at_offer_free(layout, tenant);
-	for (unsigned int i = 0; i < layout->nr_cells; i++) {
-		const struct at_cell *cell = &layout->cells[i];
-		bool alone = cell->free == cell->size &&
-			     layout->offer[home - layout->cells] < home->size;
-		double cost =
-			at_cell_cost(cell, tenant) + (alone && !tenant->allowed ? 0 : worthwhile);
+	best = from = layout->cores[hwloc_bitmap_first(busy->has)].domain;
+	home = &layout->domains[from];
+	best_cost = at_domain_cost(layout, home, busy) - busy->load / home->size - AT_EPSILON;
+	at_offer_free(layout, busy);
+	for (unsigned int to = 0; to < layout->nr_domains; to++) {
+		const struct at_domain *away = &layout->domains[to];
+		double cost;
 
-		if (cell != home && layout->offer[i] >= tenant->size - AT_EPSILON &&
-		    cost < best_cost) {
-			best = cell;
+		if (to == from || layout->offer[to] < busy->size - AT_EPSILON)
+			continue;
+		cost = at_domain_cost(layout, away, busy) +
+		       (leaves_neighbours(layout, busy, from, to) ? 0 : worthwhile);
+		if (cost < best_cost && !loses_its_cache(layout, busy, home, away)) {
+			best = to;
 			best_cost = cost - AT_EPSILON;
 		}
 	}
-	if (!best)
-		return;
-	layout->site.cells[0] = best - layout->cells;
-	layout->site.span = (struct at_span){ AT_REACH_NODE, 1 };
-	at_take_site(layout, tenant);
+	if (best != from)
+		at_take_domain(layout, busy, &layout->domains[best]);
 }
 
-static bool slots_are_scarce(const struct at_layout *layout)
+static bool cores_are_scarce(const struct at_layout *layout)
 {
 	unsigned int free = 0, size = 0;
 
-	for (unsigned int i = 0; i < layout->nr_cells; i++) {
-		free += layout->cells[i].free;
-		size += layout->cells[i].size;
+	for (unsigned int i = 0; i < layout->nr_domains; i++) {
+		free += layout->domains[i].free;
+		size += layout->domains[i].size;
 	}
 	return free < SCARCE * size;
 }
 
 /*
- * The commons comes last, so that it never costs a busy tenant a slot that it needs. On a machine
- * that is nearly full it does not chase the odd free slot, which it would soon lose again.
+ * The pool comes last, so that it never costs a busy workload a core that it needs. On a machine
+ * that is nearly full it does not chase the odd free core, which it would soon lose again.
  */
-static void claim_commons(struct at_layout *layout)
+void at_layout_claim_pool(struct at_layout *layout)
 {
-	struct at_tenant *commons = &layout->commons;
+	struct at_busy *pool = &layout->pool;
 
-	for (unsigned int i = 0; i < layout->nr_cells; i++)
-		layout->cells[i].light_load = 0;
-	if (!layout->nr_commoners)
+	for (unsigned int i = 0; i < layout->nr_domains; i++)
+		layout->domains[i].light_load = 0;
+	if (!layout->nr_pooled)
 		return;
-	at_take_back(layout, commons, true);
-	if (at_tenant_is_short(commons) &&
-	    (hwloc_bitmap_iszero(commons->had) || !slots_are_scarce(layout)))
-		grow(layout, commons);
-	spread(layout, commons, INFINITY);
+	at_take_back(layout, pool, true);
+	if (at_busy_is_short(pool) && (hwloc_bitmap_iszero(pool->had) || !cores_are_scarce(layout)))
+		grow(layout, pool);
+	spread(layout, pool, INFINITY);
 }
 
 void at_layout_claim(struct at_layout *layout)
 {
-	struct at_tenant *const first = layout->busy, *const end = first + layout->nr_busy;
+	struct at_busy *const first = layout->busy, *const end = first + layout->nr_busy;
 
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		at_take_back(layout, tenant, false);
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		if (at_tenant_is_short(tenant))
-			at_take_back(layout, tenant, true);
+	for (struct at_busy *busy = first; busy < end; busy++)
+		at_take_back(layout, busy, false);
+	for (struct at_busy *busy = first; busy < end; busy++)
+		if (at_busy_is_short(busy))
+			at_take_back(layout, busy, true);
 	grow_best_way(layout);
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		if (!at_tenant_is_short(tenant) && at_tenant_is_scattered(layout, tenant))
-			gather(layout, tenant);
+	for (struct at_busy *busy = first; busy < end; busy++)
+		if (!at_busy_is_short(busy) && at_busy_is_scattered(layout, busy))
+			gather(layout, busy);
 	/* The smallest first: of two neighbours, it has less to lose. */
 	for (size_t i = layout->nr_busy; i--;)
 		spread(layout, &layout->busy[i], AT_WORTHWHILE);
-	claim_commons(layout);
 }

@@ -1,17 +1,17 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Builds the slots and cells, and keeps their books. */
+/* Builds the cores and domains, and keeps their books. */
 #include "layout.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
-static bool same_cell(const struct at_core *a, const struct at_core *b, bool by_package)
+static bool same_domain(const struct at_core *a, const struct at_core *b, bool by_package)
 {
 	return a->package == b->package && (by_package || (a->llc == b->llc && a->node == b->node));
 }
 
-/* Faster cores first, so that they go to the larger tenants. */
+/* Faster cores first, so that they go to the larger workloads. */
 static int compare_cores(const void *left, const void *right)
 {
 	const struct at_core *a = *(const struct at_core *const *)left;
@@ -20,44 +20,63 @@ static int compare_cores(const void *left, const void *right)
 	return a->kind != b->kind ? b->kind - a->kind : (int)(a - b);
 }
 
-static void add_slot(struct at_layout *layout, const struct at_core *core,
-		     hwloc_const_bitmap_t cpus)
+static void add_core(struct at_layout *layout, const struct at_problem *problem,
+		     const struct at_core *whole)
 {
-	struct at_cell *cell = &layout->cells[layout->nr_cells - 1];
-	struct at_slot *slot = &layout->slots[layout->nr_slots];
+	struct at_domain *domain = &layout->domains[layout->nr_domains - 1];
+	struct at_layout_core *core = &layout->cores[layout->nr_cores];
 
-	slot->cpus = at_mask_new();
-	hwloc_bitmap_and(slot->cpus, core->cpus, cpus);
-	slot->width = hwloc_bitmap_weight(slot->cpus);
-	slot->cell = layout->nr_cells - 1;
-	at_for_each_bit(cpu, slot->cpus)
-		layout->slot_of_cpu[cpu] = (int)layout->nr_slots;
-	if (core->node != AT_NO_NODE)
-		hwloc_bitmap_set(cell->nodes, core->node);
-	layout->widest = MAX(layout->widest, slot->width);
-	cell->size += slot->width;
-	cell->end = ++layout->nr_slots;
+	core->cpus = at_mask_new();
+	hwloc_bitmap_and(core->cpus, whole->cpus, problem->cpus);
+	core->domain = layout->nr_domains - 1;
+	at_for_each_bit(cpu, core->cpus) {
+		layout->core_of_cpu[cpu] = (int)layout->nr_cores;
+		core->foreign += (size_t)cpu < problem->nr_foreign ? problem->foreign[cpu] : 0;
+		core->width++;
+	}
+	if (whole->node != AT_NO_NODE)
+		hwloc_bitmap_set(domain->nodes, whole->node);
+	layout->widest = MAX(layout->widest, core->width);
+	domain->size += core->width;
+	domain->foreign += core->foreign;
+	domain->end = ++layout->nr_cores;
 }
 
-static void add_cell(struct at_layout *layout, const struct at_core **cores, unsigned int count,
-		     hwloc_const_bitmap_t cpus)
+static void add_domain(struct at_layout *layout, const struct at_problem *problem,
+		       const struct at_core **cores, unsigned int count)
 {
-	struct at_cell *cell = &layout->cells[layout->nr_cells++];
+	struct at_domain *domain = &layout->domains[layout->nr_domains++];
 
-	cell->first = layout->nr_slots;
-	cell->nodes = at_mask_new();
-	cell->group[AT_REACH_PACKAGE] = cores[0]->package;
+	domain->first = layout->nr_cores;
+	domain->nodes = at_mask_new();
+	domain->llc = cores[0]->llc;
+	domain->scope[AT_REACH_PACKAGE] = cores[0]->package;
 	qsort(cores, count, sizeof(*cores), compare_cores);
 	for (unsigned int i = 0; i < count; i++)
-		add_slot(layout, cores[i], cpus);
-	if (cell > layout->cells)
-		cell->group[AT_REACH_NODE] =
-			cell[-1].group[AT_REACH_NODE] +
-			(cell[-1].group[AT_REACH_PACKAGE] != cell->group[AT_REACH_PACKAGE] ||
-			 !hwloc_bitmap_isequal(cell[-1].nodes, cell->nodes));
+		add_core(layout, problem, cores[i]);
+	if (domain > layout->domains)
+		domain->scope[AT_REACH_NODE] =
+			domain[-1].scope[AT_REACH_NODE] +
+			(domain[-1].scope[AT_REACH_PACKAGE] != domain->scope[AT_REACH_PACKAGE] ||
+			 !hwloc_bitmap_isequal(domain[-1].nodes, domain->nodes));
 }
 
-static void add_cells(struct at_layout *layout, const struct at_problem *problem, bool by_package)
+/* @largest is the size of the largest LLC in bytes, or 0 to treat all alike. */
+static void describe_llcs(struct at_layout *layout, const struct at_topology *topo,
+			  uint64_t largest)
+{
+	for (unsigned int i = 0; i < layout->nr_domains; i++) {
+		struct at_domain *domain = &layout->domains[i];
+
+		domain->llc_first = i && domain[-1].llc == domain->llc ? domain[-1].llc_first : i;
+		for (unsigned int sibling = domain->llc_first; sibling <= i; sibling++)
+			layout->domains[sibling].llc_end = i + 1;
+		domain->cache = largest ? (double)topo->llcs[domain->llc].bytes / largest : 1;
+		layout->caches_differ |= domain->cache != layout->domains[0].cache;
+	}
+}
+
+static void add_domains(struct at_layout *layout, const struct at_problem *problem, bool by_package)
 {
 	const struct at_topology *topo = problem->topology;
 	const struct at_core **run = at_calloc(topo->nr_cores, sizeof(*run));
@@ -67,14 +86,15 @@ static void add_cells(struct at_layout *layout, const struct at_problem *problem
 	     core++) {
 		if (!hwloc_bitmap_intersects(core->cpus, problem->cpus))
 			continue;
-		if (count && !same_cell(run[0], core, by_package)) {
-			add_cell(layout, run, count, problem->cpus);
+		if (count && !same_domain(run[0], core, by_package)) {
+			add_domain(layout, problem, run, count);
 			count = 0;
 		}
 		run[count++] = core;
 	}
 	if (count)
-		add_cell(layout, run, count, problem->cpus);
+		add_domain(layout, problem, run, count);
+	describe_llcs(layout, topo, by_package ? 0 : topo->largest_llc_bytes);
 	free(run);
 }
 
@@ -83,134 +103,148 @@ void at_layout_init(struct at_layout *layout, const struct at_problem *problem, 
 	int nr_cpus = hwloc_bitmap_last(problem->cpus) + 1;
 
 	*layout = (struct at_layout){
-		.slots = at_calloc(problem->topology->nr_cores, sizeof(*layout->slots)),
-		.cells = at_calloc(problem->topology->nr_cores, sizeof(*layout->cells)),
+		.cores = at_calloc(problem->topology->nr_cores, sizeof(*layout->cores)),
+		.domains = at_calloc(problem->topology->nr_cores, sizeof(*layout->domains)),
 		.cpu_limit = nr_cpus,
-		.slot_of_cpu = at_calloc(nr_cpus, sizeof(*layout->slot_of_cpu)),
+		.core_of_cpu = at_calloc(nr_cpus, sizeof(*layout->core_of_cpu)),
 	};
 	for (int cpu = 0; cpu < nr_cpus; cpu++)
-		layout->slot_of_cpu[cpu] = -1;
-	add_cells(layout, problem, by_package);
-	layout->offer = at_calloc(layout->nr_cells, sizeof(*layout->offer));
-	layout->cost = at_calloc(layout->nr_cells, sizeof(*layout->cost));
-	layout->order = at_calloc(layout->nr_cells, sizeof(*layout->order));
-	layout->site.cells = at_calloc(layout->nr_cells, sizeof(*layout->site.cells));
+		layout->core_of_cpu[cpu] = -1;
+	add_domains(layout, problem, by_package);
+	layout->offer = at_calloc(layout->nr_domains, sizeof(*layout->offer));
+	layout->cost = at_calloc(layout->nr_domains, sizeof(*layout->cost));
+	layout->order = at_calloc(layout->nr_domains, sizeof(*layout->order));
+	layout->choice.domains = at_calloc(layout->nr_domains, sizeof(*layout->choice.domains));
 }
 
 void at_layout_release(struct at_layout *layout)
 {
-	for (unsigned int i = 0; i < layout->nr_slots; i++)
-		hwloc_bitmap_free(layout->slots[i].cpus);
-	for (unsigned int i = 0; i < layout->nr_cells; i++)
-		hwloc_bitmap_free(layout->cells[i].nodes);
-	free(layout->site.cells);
+	for (unsigned int i = 0; i < layout->nr_cores; i++)
+		hwloc_bitmap_free(layout->cores[i].cpus);
+	for (unsigned int i = 0; i < layout->nr_domains; i++)
+		hwloc_bitmap_free(layout->domains[i].nodes);
+	free(layout->choice.domains);
 	free(layout->order);
 	free(layout->cost);
 	free(layout->offer);
-	free(layout->slot_of_cpu);
-	free(layout->cells);
-	free(layout->slots);
+	free(layout->core_of_cpu);
+	free(layout->domains);
+	free(layout->cores);
 }
 
 void at_layout_clear(struct at_layout *layout)
 {
-	for (struct at_slot *slot = layout->slots; slot < layout->slots + layout->nr_slots; slot++)
-		*slot = (struct at_slot){ .cpus = slot->cpus,
-					  .width = slot->width,
-					  .cell = slot->cell };
-	for (struct at_cell *cell = layout->cells; cell < layout->cells + layout->nr_cells;
-	     cell++) {
-		cell->free = cell->size;
-		cell->load = 0;
-		cell->light_load = 0;
+	for (struct at_layout_core *core = layout->cores; core < layout->cores + layout->nr_cores;
+	     core++)
+		*core = (struct at_layout_core){ .cpus = core->cpus,
+						 .width = core->width,
+						 .domain = core->domain,
+						 .foreign = core->foreign,
+						 .load = core->foreign };
+	for (struct at_domain *domain = layout->domains;
+	     domain < layout->domains + layout->nr_domains; domain++) {
+		domain->free = domain->size;
+		domain->load = domain->foreign;
+		domain->light_load = 0;
 	}
 }
 
-unsigned int at_slot_width(const struct at_slot *slot, hwloc_const_bitmap_t allowed)
+unsigned int at_core_width(const struct at_layout_core *core, hwloc_const_bitmap_t allowed)
 {
 	unsigned int width = 0;
 
 	if (!allowed)
-		return slot->width;
-	at_for_each_bit(cpu, slot->cpus)
+		return core->width;
+	at_for_each_bit(cpu, core->cpus)
 		width += hwloc_bitmap_isset(allowed, cpu);
 	return width;
 }
 
-bool at_slot_in(const struct at_layout *layout, const struct at_slot *slot,
+bool at_core_in(const struct at_layout *layout, const struct at_layout_core *core,
 		hwloc_const_bitmap_t set)
 {
-	return hwloc_bitmap_isset(set, slot - layout->slots);
+	return hwloc_bitmap_isset(set, core - layout->cores);
 }
 
-bool at_tenant_is_short(const struct at_tenant *tenant)
+bool at_busy_is_short(const struct at_busy *busy)
 {
-	return tenant->nr_cpus < tenant->size - AT_EPSILON;
+	return busy->nr_cpus < busy->size - AT_EPSILON;
 }
 
-/* A tenant's load lies evenly on the slots that its size calls for, and none on its room. */
-double at_slot_share(const struct at_slot *slot, const struct at_tenant *tenant)
+/* A workload's load lies evenly on the cores that its size calls for, and none on its room. */
+double at_core_share(const struct at_layout_core *core, const struct at_busy *busy)
 {
-	if (slot->spare && slot->owner == tenant)
+	if (core->spare && core->owner == busy)
 		return 0;
-	return tenant->load /
-	       ceil(tenant->size / at_slot_width(slot, tenant->allowed) - AT_EPSILON);
+	return busy->load / ceil(busy->size / at_core_width(core, busy->allowed) - AT_EPSILON);
 }
 
-static void book(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant, int sign)
+const struct at_busy *at_domain_busiest(const struct at_layout *layout,
+					const struct at_domain *domain)
 {
-	double share = at_slot_share(slot, tenant);
+	const struct at_busy *busiest = NULL;
 
-	tenant->nr_cpus += sign * (int)at_slot_width(slot, tenant->allowed);
-	tenant->nr_slots += sign;
-	slot->nr_tenants += sign;
-	slot->load += sign * share;
-	layout->cells[slot->cell].load += sign * share;
+	at_for_each_core(core, layout, domain)
+		if (core->owner && (!busiest || core->owner->load > busiest->load))
+			busiest = core->owner;
+	return busiest;
 }
 
-void at_slot_join(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant)
+static void book(struct at_layout *layout, struct at_layout_core *core, struct at_busy *busy,
+		 int sign)
 {
-	hwloc_bitmap_set(tenant->has, slot - layout->slots);
-	book(layout, slot, tenant, 1);
+	double share = at_core_share(core, busy);
+
+	busy->nr_cpus += sign * (int)at_core_width(core, busy->allowed);
+	busy->nr_cores += sign;
+	core->nr_users += sign;
+	core->load += sign * share;
+	layout->domains[core->domain].load += sign * share;
 }
 
-void at_slot_leave(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant)
+void at_core_join(struct at_layout *layout, struct at_layout_core *core, struct at_busy *busy)
 {
-	hwloc_bitmap_clr(tenant->has, slot - layout->slots);
-	book(layout, slot, tenant, -1);
+	hwloc_bitmap_set(busy->has, core - layout->cores);
+	book(layout, core, busy, 1);
 }
 
-void at_slot_give(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant)
+void at_core_leave(struct at_layout *layout, struct at_layout_core *core, struct at_busy *busy)
 {
-	if (slot->owner) {
-		at_slot_leave(layout, slot, slot->owner);
-		layout->cells[slot->cell].free += slot->width;
+	hwloc_bitmap_clr(busy->has, core - layout->cores);
+	book(layout, core, busy, -1);
+}
+
+void at_core_give(struct at_layout *layout, struct at_layout_core *core, struct at_busy *busy)
+{
+	if (core->owner) {
+		at_core_leave(layout, core, core->owner);
+		layout->domains[core->domain].free += core->width;
 	}
-	slot->owner = tenant;
-	if (tenant) {
-		at_slot_join(layout, slot, tenant);
-		layout->cells[slot->cell].free -= slot->width;
+	core->owner = busy;
+	if (busy) {
+		at_core_join(layout, core, busy);
+		layout->domains[core->domain].free -= core->width;
 	}
 }
 
-void at_tenant_vacate(struct at_layout *layout, struct at_tenant *tenant)
+void at_busy_vacate(struct at_layout *layout, struct at_busy *busy)
 {
-	at_for_each_bit(i, tenant->has)
-		at_slot_give(layout, &layout->slots[i], NULL);
+	at_for_each_bit(i, busy->has)
+		at_core_give(layout, &layout->cores[i], NULL);
 }
 
-struct at_tenant **at_layout_save(const struct at_layout *layout)
+struct at_busy **at_layout_save(const struct at_layout *layout)
 {
-	struct at_tenant **owners = at_calloc(layout->nr_slots, sizeof(*owners));
+	struct at_busy **owners = at_calloc(layout->nr_cores, sizeof(*owners));
 
-	for (unsigned int i = 0; i < layout->nr_slots; i++)
-		owners[i] = layout->slots[i].owner;
+	for (unsigned int i = 0; i < layout->nr_cores; i++)
+		owners[i] = layout->cores[i].owner;
 	return owners;
 }
 
-void at_layout_restore(struct at_layout *layout, struct at_tenant *const *owners)
+void at_layout_restore(struct at_layout *layout, struct at_busy *const *owners)
 {
-	for (unsigned int i = 0; i < layout->nr_slots; i++)
-		if (layout->slots[i].owner != owners[i])
-			at_slot_give(layout, &layout->slots[i], owners[i]);
+	for (unsigned int i = 0; i < layout->nr_cores; i++)
+		if (layout->cores[i].owner != owners[i])
+			at_core_give(layout, &layout->cores[i], owners[i]);
 }

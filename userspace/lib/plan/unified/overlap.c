@@ -1,95 +1,97 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Overlapping masks, for busy tenants that found too few slots. */
-#include "layout.h"
+/* Overlapping masks, for busy workloads that found too few cores. */
+#include "choose.h"
+#include "steps.h"
 
-static struct at_slot *quietest_in_site(struct at_layout *layout, const struct at_tenant *tenant)
+static struct at_layout_core *quietest_in_choice(struct at_layout *layout,
+						 const struct at_busy *busy)
 {
-	struct at_slot *best = NULL;
+	struct at_layout_core *best = NULL;
 
-	for (unsigned int i = 0; i < layout->site.span.nr_cells; i++)
-		at_for_each_slot(slot, layout, &layout->cells[layout->site.cells[i]])
+	for (unsigned int i = 0; i < layout->choice.span.nr_domains; i++)
+		at_for_each_core(core, layout, &layout->domains[layout->choice.domains[i]])
 			if ((!best ||
-			     at_slot_pressure(slot) < at_slot_pressure(best) - AT_EPSILON) &&
-			    !at_slot_in(layout, slot, tenant->has) &&
-			    at_slot_width(slot, tenant->allowed))
-				best = slot;
+			     at_core_pressure(core) < at_core_pressure(best) - AT_EPSILON) &&
+			    !at_core_in(layout, core, busy->has) &&
+			    at_core_width(core, busy->allowed))
+				best = core;
 	return best;
 }
 
-static void share_more(struct at_layout *layout, struct at_tenant *tenant)
+static void share_more(struct at_layout *layout, struct at_busy *busy)
 {
-	struct at_slot *slot;
+	struct at_layout_core *core;
 
-	at_offer_everything(layout, tenant);
-	if (!at_site_around(layout, tenant, tenant->has))
-		at_site_choose(layout, tenant);
-	while (at_tenant_is_short(tenant) && (slot = quietest_in_site(layout, tenant)))
-		at_slot_join(layout, slot, tenant);
+	at_offer_everything(layout, busy);
+	if (!at_choose_around(layout, busy, busy->has))
+		at_choose_best(layout, busy);
+	while (at_busy_is_short(busy) && (core = quietest_in_choice(layout, busy)))
+		at_core_join(layout, core, busy);
 }
 
-static void share_again(struct at_layout *layout, struct at_tenant *tenant)
+static void share_again(struct at_layout *layout, struct at_busy *busy)
 {
-	at_for_each_bit(i, tenant->had)
-		if (at_tenant_is_short(tenant) && !hwloc_bitmap_isset(tenant->has, i))
-			at_slot_join(layout, &layout->slots[i], tenant);
+	at_for_each_bit(i, busy->had)
+		if (at_busy_is_short(busy) && !hwloc_bitmap_isset(busy->has, i))
+			at_core_join(layout, &layout->cores[i], busy);
 }
 
-static void leave_all(struct at_layout *layout, struct at_tenant *tenant)
+static void leave_all(struct at_layout *layout, struct at_busy *busy)
 {
-	at_for_each_bit(i, tenant->has)
-		at_slot_leave(layout, &layout->slots[i], tenant);
+	at_for_each_bit(i, busy->has)
+		at_core_leave(layout, &layout->cores[i], busy);
 }
 
-/* The load per CPU in the tenant's mask, its own included. */
-static double crowding(const struct at_layout *layout, const struct at_tenant *tenant)
+/* The load per CPU in the workload's mask, its own included. */
+static double crowding(const struct at_layout *layout, const struct at_busy *busy)
 {
 	double load = 0, width = 0;
 
-	at_for_each_bit(i, tenant->has) {
-		load += layout->slots[i].load;
-		width += layout->slots[i].width;
+	at_for_each_bit(i, busy->has) {
+		load += layout->cores[i].load;
+		width += layout->cores[i].width;
 	}
 	return load / width;
 }
 
-static bool owns_none(const struct at_layout *layout, const struct at_tenant *tenant)
+static bool owns_none(const struct at_layout *layout, const struct at_busy *busy)
 {
-	at_for_each_bit(i, tenant->has)
-		if (layout->slots[i].owner == tenant)
+	at_for_each_bit(i, busy->has)
+		if (layout->cores[i].owner == busy)
 			return false;
 	return true;
 }
 
 /* Tries a fresh choice, and keeps it if it is narrower or much quieter. */
-static void reconsider(struct at_layout *layout, struct at_tenant *tenant, hwloc_bitmap_t before)
+static void reconsider(struct at_layout *layout, struct at_busy *busy, hwloc_bitmap_t before)
 {
-	struct at_span span = at_span_of(layout, tenant->has);
-	double crowded = crowding(layout, tenant);
+	struct at_span span = at_span_of(layout, busy->has);
+	double crowded = crowding(layout, busy);
 
-	hwloc_bitmap_copy(before, tenant->has);
-	leave_all(layout, tenant);
-	share_more(layout, tenant);
-	if (at_span_is_narrower(at_span_of(layout, tenant->has), span) ||
-	    (!at_span_is_narrower(span, at_span_of(layout, tenant->has)) &&
-	     crowding(layout, tenant) < crowded - AT_WORTHWHILE - AT_EPSILON))
+	hwloc_bitmap_copy(before, busy->has);
+	leave_all(layout, busy);
+	share_more(layout, busy);
+	if (at_span_is_narrower(at_span_of(layout, busy->has), span) ||
+	    (!at_span_is_narrower(span, at_span_of(layout, busy->has)) &&
+	     crowding(layout, busy) < crowded - AT_WORTHWHILE - AT_EPSILON))
 		return;
-	leave_all(layout, tenant);
+	leave_all(layout, busy);
 	at_for_each_bit(i, before)
-		at_slot_join(layout, &layout->slots[i], tenant);
+		at_core_join(layout, &layout->cores[i], busy);
 }
 
 void at_layout_overlap(struct at_layout *layout)
 {
-	struct at_tenant *const first = layout->busy, *const end = first + layout->nr_busy;
+	struct at_busy *const first = layout->busy, *const end = first + layout->nr_busy;
 	hwloc_bitmap_t scratch = at_mask_new();
 
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		share_again(layout, tenant);
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		if (at_tenant_is_short(tenant))
-			share_more(layout, tenant);
-	for (struct at_tenant *tenant = first; tenant < end; tenant++)
-		if (hwloc_bitmap_intersects(tenant->has, tenant->had) && owns_none(layout, tenant))
-			reconsider(layout, tenant, scratch);
+	for (struct at_busy *busy = first; busy < end; busy++)
+		share_again(layout, busy);
+	for (struct at_busy *busy = first; busy < end; busy++)
+		if (at_busy_is_short(busy))
+			share_more(layout, busy);
+	for (struct at_busy *busy = first; busy < end; busy++)
+		if (hwloc_bitmap_intersects(busy->has, busy->had) && owns_none(layout, busy))
+			reconsider(layout, busy, scratch);
 	hwloc_bitmap_free(scratch);
 }

@@ -1,226 +1,229 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Hands each cell's spare slots to its tenants, as room for bursts. They are apportioned to the
+ * Hands each domain's spare cores to its workloads, as room for bursts. They are apportioned to the
  * loads by Webster's method, which is the paper's scaling factor in whole cores that add up.
  */
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "layout.h"
+#include "steps.h"
 
 #define UNFAIR 1.5 /* times the room per load, before a mask that would stay as it is changes */
 #define AMPLE 4.0 /* CPUs per load, past which more room is not worth a change */
 #define NOTABLE 0.25 /* the least growth of a mask that is worth a change */
 #define MIN_WEIGHT 0.01
-#define QUIET_COMMONS 0.25 /* load per CPU */
-#define SILENT_COMMONS 0.02 /* CPUs */
+#define QUIET_POOL 0.25 /* load per CPU */
+#define SILENT_POOL 0.02 /* CPUs */
 
-/* The tenants of one cell. */
-struct party {
-	struct at_cell *cell;
-	struct at_tenant **tenants;
+/* The workloads of one domain. */
+struct owners {
+	struct at_domain *domain;
+	struct at_busy **list;
 	unsigned int count;
 };
 
-static int compare_tenants(const void *left, const void *right)
+static int compare_owners(const void *left, const void *right)
 {
-	const struct at_tenant *a = *(struct at_tenant *const *)left;
-	const struct at_tenant *b = *(struct at_tenant *const *)right;
+	const struct at_busy *a = *(struct at_busy *const *)left;
+	const struct at_busy *b = *(struct at_busy *const *)right;
 
 	if (!a->request || !b->request)
 		return !a->request - !b->request;
 	return (a > b) - (a < b);
 }
 
-/* Lists each owner once, in the order of at_layout.busy and with the commons last. */
-static void gather_party(const struct at_layout *layout, struct party *party)
+/* Lists each owner once, in the order of at_layout.busy and with the pool last. */
+static void list_owners(const struct at_layout *layout, struct owners *owners)
 {
 	unsigned int count = 0;
 
-	at_for_each_slot(slot, layout, party->cell)
-		if (slot->owner)
-			party->tenants[count++] = slot->owner;
-	qsort(party->tenants, count, sizeof(*party->tenants), compare_tenants);
-	party->count = 0;
+	at_for_each_core(core, layout, owners->domain)
+		if (core->owner)
+			owners->list[count++] = core->owner;
+	qsort(owners->list, count, sizeof(*owners->list), compare_owners);
+	owners->count = 0;
 	for (unsigned int i = 0; i < count; i++)
-		if (!i || party->tenants[i] != party->tenants[i - 1])
-			party->tenants[party->count++] = party->tenants[i];
+		if (!i || owners->list[i] != owners->list[i - 1])
+			owners->list[owners->count++] = owners->list[i];
 }
 
-static bool may_have_more(const struct at_layout *layout, const struct at_tenant *tenant)
+static bool may_have_more(const struct at_layout *layout, const struct at_busy *busy)
 {
-	return tenant->request || tenant->nr_slots < layout->nr_commoners;
+	return busy->request || busy->nr_cores < layout->nr_pooled;
 }
 
-static void give_spare(struct at_layout *layout, struct at_slot *slot, struct at_tenant *tenant)
+static void give_spare(struct at_layout *layout, struct at_layout_core *core, struct at_busy *busy)
 {
-	slot->spare = true;
-	at_slot_give(layout, slot, tenant);
+	core->spare = true;
+	at_core_give(layout, core, busy);
 }
 
-static void keep_room(struct at_layout *layout, const struct party *party, struct at_tenant *tenant)
+static void keep_room(struct at_layout *layout, const struct owners *owners, struct at_busy *busy)
 {
-	at_for_each_slot(slot, layout, party->cell)
-		if (!slot->owner && !slot->nr_tenants && at_slot_in(layout, slot, tenant->had) &&
-		    may_have_more(layout, tenant))
-			give_spare(layout, slot, tenant);
+	at_for_each_core(core, layout, owners->domain)
+		if (!core->owner && !core->nr_users && at_core_in(layout, core, busy->had) &&
+		    may_have_more(layout, busy))
+			give_spare(layout, core, busy);
 }
 
-/* CPUs per load, halfway to one slot more (@step 1) or one fewer (@step -1). */
-static double comfort(const struct at_tenant *tenant, int step)
+/* CPUs per load, halfway to one core more (@step 1) or one fewer (@step -1). */
+static double comfort(const struct at_busy *busy, int step)
 {
-	double width = (double)tenant->nr_cpus / tenant->nr_slots;
+	double width = (double)busy->nr_cpus / busy->nr_cores;
 
-	return (tenant->nr_cpus + step * width / 2) / fmax(tenant->load, MIN_WEIGHT);
+	return (busy->nr_cpus + step * width / 2) / fmax(busy->load, MIN_WEIGHT);
 }
 
-/* A slot that nobody has, else the last spare one of whoever would miss it least. */
-static struct at_slot *best_for(const struct at_layout *layout, const struct party *party,
-				const struct at_tenant *taker)
+/* A core that nobody has, else the last spare one of whoever would miss it least. */
+static struct at_layout_core *best_for(const struct at_layout *layout, const struct owners *owners,
+				       const struct at_busy *taker)
 {
-	struct at_slot *best = NULL;
+	struct at_layout_core *best = NULL;
 
-	at_for_each_slot(slot, layout, party->cell) {
-		if (slot->owner == taker || !at_slot_width(slot, taker->allowed))
+	at_for_each_core(core, layout, owners->domain) {
+		if (core->owner == taker || !at_core_width(core, taker->allowed))
 			continue;
-		if (!slot->nr_tenants)
-			return slot;
-		if (slot->spare && (!best || slot->owner == best->owner ||
-				    comfort(slot->owner, -1) > comfort(best->owner, -1)))
-			best = slot;
+		if (!core->nr_users)
+			return core;
+		if (core->spare && (!best || core->owner == best->owner ||
+				    comfort(core->owner, -1) > comfort(best->owner, -1)))
+			best = core;
 	}
 	return best;
 }
 
 /*
- * How much @slot adds to the sum of CPUs squared over load, which Webster's method minimises. As
- * every move must lower that sum, slots cannot go round in circles, however their widths differ.
+ * How much @core adds to the sum of CPUs squared over load, which Webster's method minimises. As
+ * every move must lower that sum, cores cannot go round in circles, however their widths differ.
  */
-static double burden(const struct at_slot *slot, const struct at_tenant *tenant)
+static double burden(const struct at_layout_core *core, const struct at_busy *busy)
 {
-	double width = at_slot_width(slot, tenant->allowed);
-	double others = tenant->nr_cpus - (slot->owner == tenant ? width : 0);
+	double width = at_core_width(core, busy->allowed);
+	double others = busy->nr_cpus - (core->owner == busy ? width : 0);
 
-	return width * (others + width / 2) / fmax(tenant->load, MIN_WEIGHT);
+	return width * (others + width / 2) / fmax(busy->load, MIN_WEIGHT);
 }
 
-static bool worth_taking(const struct party *party, const struct at_tenant *taker,
-			 const struct at_slot *slot)
+static bool worth_taking(const struct owners *owners, const struct at_busy *taker,
+			 const struct at_layout_core *core)
 {
 	bool changing = !hwloc_bitmap_isincluded(taker->has, taker->had);
 
-	if (!slot->owner)
-		return changing || !taker->request || party->cell->free >= NOTABLE * taker->nr_cpus;
+	if (!core->owner)
+		return changing || !taker->request ||
+		       owners->domain->free >= NOTABLE * taker->nr_cpus;
 	if (changing)
-		return burden(slot, slot->owner) > burden(slot, taker) * (1 + AT_EPSILON);
+		return burden(core, core->owner) > burden(core, taker) * (1 + AT_EPSILON);
 	return comfort(taker, 1) < AMPLE &&
-	       burden(slot, slot->owner) > burden(slot, taker) * UNFAIR;
+	       burden(core, core->owner) > burden(core, taker) * UNFAIR;
 }
 
-static bool has_spare_slots(const struct at_layout *layout, const struct at_cell *cell)
+static bool has_spare_cores(const struct at_layout *layout, const struct at_domain *domain)
 {
-	at_for_each_slot(slot, layout, cell)
-		if (slot->spare || !slot->nr_tenants)
+	at_for_each_core(core, layout, domain)
+		if (core->spare || !core->nr_users)
 			return true;
 	return false;
 }
 
-/* The neediest tenant takes a slot, again and again; one that finds none leaves the party. */
-static void apportion(struct at_layout *layout, struct party *party)
+/* The neediest workload takes a core, again and again; one that finds none leaves the list. */
+static void apportion(struct at_layout *layout, struct owners *owners)
 {
-	while (party->count) {
-		struct at_tenant **taker = party->tenants;
-		struct at_slot *slot;
+	while (owners->count) {
+		struct at_busy **taker = owners->list;
+		struct at_layout_core *core;
 
-		for (unsigned int i = 1; i < party->count; i++)
-			if (comfort(party->tenants[i], 1) < comfort(*taker, 1))
-				taker = &party->tenants[i];
-		slot = may_have_more(layout, *taker) ? best_for(layout, party, *taker) : NULL;
-		if (slot && worth_taking(party, *taker, slot))
-			give_spare(layout, slot, *taker);
+		for (unsigned int i = 1; i < owners->count; i++)
+			if (comfort(owners->list[i], 1) < comfort(*taker, 1))
+				taker = &owners->list[i];
+		core = may_have_more(layout, *taker) ? best_for(layout, owners, *taker) : NULL;
+		if (core && worth_taking(owners, *taker, core))
+			give_spare(layout, core, *taker);
 		else
 			memmove(taker, taker + 1,
-				(party->tenants + --party->count - taker) * sizeof(*taker));
+				(owners->list + --owners->count - taker) * sizeof(*taker));
 	}
 }
 
-static bool is_cold(const struct at_layout *layout, const struct at_slot *slot)
+static bool is_cold(const struct at_layout *layout, const struct at_layout_core *core)
 {
-	return slot->owner && slot->nr_tenants == 1 && !slot->owner->allowed &&
-	       !at_slot_in(layout, slot, slot->owner->had);
+	return core->owner && core->nr_users == 1 && !core->owner->allowed &&
+	       !at_core_in(layout, core, core->owner->had);
 }
 
-static void swap_owners(struct at_layout *layout, struct at_slot *a, struct at_slot *b)
+static void swap_owners(struct at_layout *layout, struct at_layout_core *a,
+			struct at_layout_core *b)
 {
-	struct at_tenant *a_owner = a->owner, *b_owner = b->owner;
+	struct at_busy *a_owner = a->owner, *b_owner = b->owner;
 	bool a_spare = a->spare;
 
-	at_slot_give(layout, a, NULL);
-	at_slot_give(layout, b, NULL);
+	at_core_give(layout, a, NULL);
+	at_core_give(layout, b, NULL);
 	a->spare = b->spare;
 	b->spare = a_spare;
-	at_slot_give(layout, a, b_owner);
-	at_slot_give(layout, b, a_owner);
+	at_core_give(layout, a, b_owner);
+	at_core_give(layout, b, a_owner);
 }
 
-/* Sorts the newly given slots by owner, as adjacent cores often share an L2 or a die. */
-static void defragment(struct at_layout *layout, const struct at_cell *cell)
+/* Sorts the newly given cores by owner, as adjacent cores often share an L2 or a die. */
+static void defragment(struct at_layout *layout, const struct at_domain *domain)
 {
-	at_for_each_slot(slot, layout, cell) {
-		struct at_slot *first = slot;
+	at_for_each_core(core, layout, domain) {
+		struct at_layout_core *first = core;
 
-		if (!is_cold(layout, slot))
+		if (!is_cold(layout, core))
 			continue;
-		for (struct at_slot *next = slot + 1; next < layout->slots + cell->end; next++)
-			if (next->owner && next->width == slot->width &&
-			    compare_tenants(&next->owner, &first->owner) < 0 &&
+		for (struct at_layout_core *next = core + 1; next < layout->cores + domain->end;
+		     next++)
+			if (next->owner && next->width == core->width &&
+			    compare_owners(&next->owner, &first->owner) < 0 &&
 			    is_cold(layout, next))
 				first = next;
-		if (first != slot)
-			swap_owners(layout, slot, first);
+		if (first != core)
+			swap_owners(layout, core, first);
 	}
 }
 
 /*
- * A tenant that has an LLC to itself but for the commons, and little room, is lent the commons'
- * slots too: next to nothing runs there.
+ * A workload that has an LLC to itself but for the pool, and little room, is lent the pool's
+ * cores too: next to nothing runs there.
  */
-static void lend_commons(struct at_layout *layout, struct party *party)
+static void lend_pool(struct at_layout *layout, struct owners *owners)
 {
-	const struct at_tenant *commons = &layout->commons;
-	bool shared = layout->nr_commoners > commons->nr_slots, cramped;
-	struct at_tenant *tenant;
+	const struct at_busy *pool = &layout->pool;
+	bool shared = layout->nr_pooled > pool->nr_cores, cramped;
+	struct at_busy *busy;
 
-	gather_party(layout, party);
-	if (party->count != 2 || party->tenants[1] != commons ||
-	    commons->load >= (shared ? QUIET_COMMONS * commons->nr_cpus : SILENT_COMMONS))
+	list_owners(layout, owners);
+	if (owners->count != 2 || owners->list[1] != pool ||
+	    pool->load >= (shared ? QUIET_POOL * pool->nr_cpus : SILENT_POOL))
 		return;
-	tenant = party->tenants[0];
-	cramped = tenant->nr_slots == 1 || (shared && tenant->nr_cpus < 2 * tenant->load);
-	at_for_each_slot(slot, layout, party->cell)
-		if (slot->owner == commons && at_slot_width(slot, tenant->allowed) &&
-		    (cramped || at_slot_in(layout, slot, tenant->had)))
-			at_slot_join(layout, slot, tenant);
+	busy = owners->list[0];
+	cramped = busy->nr_cores == 1 || (shared && busy->nr_cpus < 2 * busy->load);
+	at_for_each_core(core, layout, owners->domain)
+		if (core->owner == pool && at_core_width(core, busy->allowed) &&
+		    (cramped || at_core_in(layout, core, busy->had)))
+			at_core_join(layout, core, busy);
 }
 
 void at_layout_give_room(struct at_layout *layout)
 {
-	struct party party = { .tenants = at_calloc(layout->nr_slots, sizeof(*party.tenants)) };
-	struct at_cell *const end = layout->cells + layout->nr_cells;
+	struct owners owners = { .list = at_calloc(layout->nr_cores, sizeof(*owners.list)) };
+	struct at_domain *const end = layout->domains + layout->nr_domains;
 
-	for (party.cell = layout->cells; party.cell < end; party.cell++) {
-		gather_party(layout, &party);
-		for (unsigned int i = 0; i < party.count; i++)
-			keep_room(layout, &party, party.tenants[i]);
+	for (owners.domain = layout->domains; owners.domain < end; owners.domain++) {
+		list_owners(layout, &owners);
+		for (unsigned int i = 0; i < owners.count; i++)
+			keep_room(layout, &owners, owners.list[i]);
 	}
-	for (party.cell = layout->cells; party.cell < end; party.cell++) {
-		gather_party(layout, &party);
-		if (has_spare_slots(layout, party.cell))
-			apportion(layout, &party);
-		defragment(layout, party.cell);
+	for (owners.domain = layout->domains; owners.domain < end; owners.domain++) {
+		list_owners(layout, &owners);
+		if (has_spare_cores(layout, owners.domain))
+			apportion(layout, &owners);
+		defragment(layout, owners.domain);
 	}
-	for (party.cell = layout->cells; party.cell < end; party.cell++)
-		lend_commons(layout, &party);
-	free(party.tenants);
+	for (owners.domain = layout->domains; owners.domain < end; owners.domain++)
+		lend_pool(layout, &owners);
+	free(owners.list);
 }

@@ -1,23 +1,25 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Sorts the workloads into busy and light ones, and sizes them. */
+#include "size.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <sys/param.h>
 
-#include "layout.h"
+#include "choose.h"
 
-#define MIN_SIZE 0.001 /* CPUs; even a tenant without demand needs a slot */
+#define MIN_SIZE 0.001 /* CPUs; even a workload without demand needs a core */
 #define IDLE 0.1 /* CPUs; below this a workload is light */
 #define SMALL 0.5 /* CPUs; below this it is light in a crowd, unless it earns half a core */
 #define CROWD 8 /* workloads */
 #define SETTLE 0.6 /* a busy workload turns light at this fraction of those limits */
-#define COMMONS_HEADROOM 2.0
-#define COMMONS_MAX_SLOTS 4 /* that it claims merely to keep its workloads apart */
-#define COMMONS_MAX_SHARE 0.125 /* of the slots that busy tenants leave, for the same purpose */
+#define POOL_HEADROOM 2.0
+#define POOL_MAX_CORES 4 /* that it claims merely to keep its workloads apart */
+#define POOL_MAX_SHARE 0.125 /* of the cores that busy workloads leave, for the same purpose */
 
 static double held_demand(const struct at_request *request)
 {
-	return fmin(request->result->history.held, request->nr_allowed);
+	return fmin(request->held, request->nr_allowed);
 }
 
 /* The paper's scaling factor: CPUs per unit of demand. */
@@ -27,70 +29,70 @@ static double scaling_factor(const struct at_problem *problem)
 
 	for (size_t i = 0; i < problem->nr_requests; i++)
 		total += held_demand(&problem->requests[i]);
-	return hwloc_bitmap_weight(problem->cpus) / total;
+	return problem->nr_cpus / total;
 }
 
 static bool is_light(const struct at_layout *layout, const struct at_problem *problem,
 		     const struct at_request *request, double factor)
 {
-	const struct at_history *before = &request->workload->history;
-	double demand = held_demand(request) / (before->known && !before->light ? SETTLE : 1);
+	double demand = held_demand(request) / (request->was_busy ? SETTLE : 1);
 
-	if (request->workload->min_cpus > 0)
+	if (request->min_cpus > 0)
 		return false;
 	return demand < IDLE || (problem->nr_requests > CROWD && demand < SMALL &&
 				 demand * factor < layout->widest / 2.0);
 }
 
-/* Sets @slots to those of the mask in force that the workload may still use. */
-static void find_current_slots(const struct at_layout *layout, const struct at_request *request,
-			       hwloc_bitmap_t slots)
+/* Sets @cores to those of the mask in force that the workload may still use. */
+static void find_current_cores(const struct at_layout *layout, const struct at_request *request,
+			       hwloc_bitmap_t cores)
 {
-	hwloc_const_bitmap_t current = request->workload->current;
+	hwloc_const_bitmap_t current = request->current;
 
-	hwloc_bitmap_zero(slots);
+	hwloc_bitmap_zero(cores);
 	for (int cpu = current ? hwloc_bitmap_first(current) : -1;
 	     cpu >= 0 && cpu < layout->cpu_limit; cpu = hwloc_bitmap_next(current, cpu)) {
-		int i = layout->slot_of_cpu[cpu];
+		int i = layout->core_of_cpu[cpu];
 
-		if (i >= 0 && at_slot_width(&layout->slots[i], request->allowed))
-			hwloc_bitmap_set(slots, i);
+		if (i >= 0 && at_core_width(&layout->cores[i], request->allowed))
+			hwloc_bitmap_set(cores, i);
 	}
 }
 
-static void finish_tenant(struct at_layout *layout, struct at_tenant *tenant)
+static void finish_busy(struct at_layout *layout, struct at_busy *busy)
 {
-	tenant->had = at_mask_new();
-	tenant->has = at_mask_new();
-	tenant->size = fmax(fmin(tenant->size, tenant->nr_allowed), MIN_SIZE);
-	at_offer_everything(layout, tenant);
-	at_site_choose(layout, tenant);
-	tenant->ideal = layout->site.span;
+	busy->had = at_mask_new();
+	busy->has = at_mask_new();
+	busy->size = fmax(fmin(busy->size, busy->nr_allowed), MIN_SIZE);
+	at_offer_everything(layout, busy);
+	at_choose_best(layout, busy);
+	busy->ideal = layout->choice.span;
 }
 
 /* When there is not enough for all, @cut is below 1 and each gets its share to the nearest core. */
 static void add_busy(struct at_layout *layout, const struct at_request *request, double cut)
 {
-	struct at_tenant *tenant = &layout->busy[layout->nr_busy++];
+	struct at_busy *busy = &layout->busy[layout->nr_busy++];
 	double load = held_demand(request) * cut;
 	double size = cut < 1 ? fmax(load - layout->widest / 2.0, fmin(load, 1)) : load;
 
-	*tenant = (struct at_tenant){
+	*busy = (struct at_busy){
 		.request = request,
 		.allowed = request->allowed,
 		.nr_allowed = request->nr_allowed,
-		.memory_node = request->workload->memory_node,
+		.memory_node = request->memory_node,
 		.load = load,
-		.size = fmax(size, request->workload->min_cpus),
+		.threads = request->threads,
+		.size = fmax(size, request->min_cpus),
 	};
-	finish_tenant(layout, tenant);
-	/* One that was light starts afresh: it has no cache to speak of, and the commons stays put. */
-	if (!request->workload->history.light)
-		find_current_slots(layout, request, tenant->has);
+	finish_busy(layout, busy);
+	/* One that was light starts afresh: it has no cache to speak of, and the pool stays put. */
+	if (!request->was_light)
+		find_current_cores(layout, request, busy->has);
 }
 
 static void add_light(struct at_layout *layout, const struct at_request *request, double cut,
-		      hwloc_bitmap_t slots)
+		      hwloc_bitmap_t cores)
 {
 	struct at_light *light = &layout->light[layout->nr_light++];
 
@@ -99,35 +101,34 @@ static void add_light(struct at_layout *layout, const struct at_request *request
 		.allowed = request->allowed,
 		.load = held_demand(request) * cut,
 	};
-	find_current_slots(layout, request, slots);
-	if (hwloc_bitmap_weight(slots) == 1)
-		light->seat = &layout->slots[hwloc_bitmap_first(slots)];
+	find_current_cores(layout, request, cores);
+	if (hwloc_bitmap_weight(cores) == 1)
+		light->core = &layout->cores[hwloc_bitmap_first(cores)];
 }
 
-/* The commons claims twice its load, and on a roomy machine a few slots more. */
-static void add_commons(struct at_layout *layout, const struct at_problem *problem, double factor)
+/* The pool claims twice its load, and on a roomy machine a few cores more. */
+static void add_pool(struct at_layout *layout, const struct at_problem *problem, double factor)
 {
-	struct at_tenant *commons = &layout->commons;
-	double unclaimed = layout->nr_slots, slots;
+	struct at_busy *pool = &layout->pool;
+	double unclaimed = layout->nr_cores, cores;
 
-	commons->nr_allowed = hwloc_bitmap_weight(problem->cpus);
-	commons->memory_node = AT_NO_NODE;
+	pool->nr_allowed = problem->nr_cpus;
+	pool->memory_node = AT_NO_NODE;
 	for (size_t i = 0; i < layout->nr_light; i++) {
-		layout->nr_commoners += !layout->light[i].allowed;
-		commons->load += layout->light[i].allowed ? 0 : layout->light[i].load;
+		layout->nr_pooled += !layout->light[i].allowed;
+		pool->load += layout->light[i].allowed ? 0 : layout->light[i].load;
 	}
 	for (size_t i = 0; i < layout->nr_busy; i++)
 		unclaimed -= ceil(layout->busy[i].size / layout->widest);
-	slots = fmin(ceil(unclaimed * COMMONS_MAX_SHARE),
-		     MIN(layout->nr_commoners, COMMONS_MAX_SLOTS));
-	commons->size = fmax(commons->load * fmax(fmin(factor, COMMONS_HEADROOM), 1),
-			     (slots - 1) * layout->widest + 1);
-	finish_tenant(layout, commons);
+	cores = fmin(ceil(unclaimed * POOL_MAX_SHARE), MIN(layout->nr_pooled, POOL_MAX_CORES));
+	pool->size = fmax(pool->load * fmax(fmin(factor, POOL_HEADROOM), 1),
+			  (cores - 1) * layout->widest + 1);
+	finish_busy(layout, pool);
 }
 
 static int compare_busy(const void *left, const void *right)
 {
-	const struct at_tenant *a = left, *b = right;
+	const struct at_busy *a = left, *b = right;
 
 	if (a->nr_allowed != b->nr_allowed)
 		return a->nr_allowed < b->nr_allowed ? -1 : 1;
@@ -145,7 +146,7 @@ static int compare_light(const void *left, const void *right)
 	return at_request_tiebreak(a->request, b->request);
 }
 
-void at_layout_add_tenants(struct at_layout *layout, const struct at_problem *problem)
+void at_layout_add_workloads(struct at_layout *layout, const struct at_problem *problem)
 {
 	double factor = scaling_factor(problem), cut = problem->overcommitted ? fmin(factor, 1) : 1;
 	hwloc_bitmap_t scratch = at_mask_new();
@@ -153,28 +154,28 @@ void at_layout_add_tenants(struct at_layout *layout, const struct at_problem *pr
 	layout->busy = at_must(reallocarray(NULL, problem->nr_requests, sizeof(*layout->busy)));
 	layout->light = at_calloc(problem->nr_requests, sizeof(*layout->light));
 	for (size_t i = 0; i < problem->nr_requests; i++) {
-		const struct at_request *request = &problem->requests[i];
+		struct at_request *request = &problem->requests[i];
 
-		request->result->history.light = is_light(layout, problem, request, factor);
-		if (request->result->history.light)
+		request->light = is_light(layout, problem, request, factor);
+		if (request->light)
 			add_light(layout, request, cut, scratch);
 		else
 			add_busy(layout, request, cut);
 	}
 	qsort(layout->busy, layout->nr_busy, sizeof(*layout->busy), compare_busy);
 	qsort(layout->light, layout->nr_light, sizeof(*layout->light), compare_light);
-	add_commons(layout, problem, factor);
+	add_pool(layout, problem, factor);
 	hwloc_bitmap_free(scratch);
 }
 
-void at_layout_drop_tenants(struct at_layout *layout)
+void at_layout_drop_workloads(struct at_layout *layout)
 {
 	for (size_t i = 0; i < layout->nr_busy; i++) {
 		hwloc_bitmap_free(layout->busy[i].had);
 		hwloc_bitmap_free(layout->busy[i].has);
 	}
-	hwloc_bitmap_free(layout->commons.had);
-	hwloc_bitmap_free(layout->commons.has);
+	hwloc_bitmap_free(layout->pool.had);
+	hwloc_bitmap_free(layout->pool.has);
 	free(layout->light);
 	free(layout->busy);
 }
