@@ -10,7 +10,7 @@ _atctl_words() {
 }
 
 # _atctl_cgroups PREFIX: paths after a slash, else units and the cgroups at the top.
-# Tenants choose these names, so they are never handed to compgen -W, which would expand them.
+# Whoever makes cgroups chooses these names, so compgen -W must never expand them.
 _atctl_cgroups() {
 	local prefix=$1 mount=${AFFINITY_TAILOR_CGROUP_ROOT:-/sys/fs/cgroup} dirs units=()
 	[[ -e $mount/cgroup.controllers || ! -d $mount/unified ]] || mount+=/unified

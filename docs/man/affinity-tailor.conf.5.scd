@@ -6,24 +6,21 @@ affinity-tailor.conf(5)
 
 affinity-tailor.conf - settings and workload hints for affinity-tailord
 
-# SYNOPSIS
-
-_/etc/affinity-tailor.conf_
-
 # DESCRIPTION
 
-The file is optional. It holds *key = value* lines under an *[agent]* section
-and any number of *[workload* _LABEL_*]* sections. A comment starts with *#* or
-*;* at the start of a line or after a space. Values may be quoted. Keys ignore
-case, and take an underscore for a hyphen.
+_/etc/affinity-tailor.conf_ is read first, then
+_/etc/affinity-tailor.conf.d/\*.conf_ in order of name. All are optional, and a
+later value wins.
 
-It may be UTF-8 or UTF-16, with any line ending, and at most 1 MiB. A line other
-than a comment holds at most 197 bytes. An unknown or repeated key or a bad
-value is an error that names the line, and then none of the file applies.
+They are INI, in UTF-8 or UTF-16, with any line ending. A comment starts with
+*#* or *;* at the start of a line or after a space. Values may be quoted, and
+decimals may have a comma. Keys ignore case, and take an underscore for a hyphen.
+A file holds at most 1 MiB, and a line other than a comment 197 bytes.
 
-*affinity-tailord --check-config* checks the file, and *SIGHUP* applies it.
+An unknown or repeated key or a bad value is an error that names the line, and
+then no file applies.
 
-# THE AGENT SECTION
+# [agent]
 
 *algorithm* = *unified* | *chiplet* | *core* | *auto*
 	*unified*, the default, gives each workload the fewest LLCs and whole cores
@@ -32,69 +29,81 @@ value is an error that names the line, and then none of the file applies.
 	has several LLCs and *core* elsewhere.
 
 *percentile* = _P_
-	A workload's demand is this percentile of its samples. Above 0 and at most
-	100; the default is 99.
+	Demand is this percentile of a workload's samples: above 0, to 100 (99).
 
 *window-samples* = _N_
-	How many of the latest samples count, 1 to 86400. The default is 300.
+	How many of the latest samples count, 1 to 86400 (300).
 
 *interval-ms* = _N_
-	Milliseconds between samples, 100 to 5000. The default is 1000.
+	Time between samples, 100 to 5000 (1000).
 
 *warmup-samples* = _N_
-	Samples taken of a new workload before its first mask, 1 to 86400; a full
-	window is always enough. The default is 3.
+	Samples before a first mask, 1 to 86400 (3). A full window is always enough.
 
 *shrink-delay* = _SECONDS_
 	How long demand must stay lower before a mask follows (five times as long
-	for a fall of under 25%), and how long a restarted agent keeps the masks that
-	it found. 0 to 86400; the default is 60.
+	for a fall of under 25%), a group must be silent before it is parted, and a
+	restarted agent keeps the masks that it found. 0 to 86400 (60).
 
 *reserved-cpus* = _MASK_ | *none*
-	CPUs to keep out of every mask, written as for *atctl*(8). Tasks may still
-	spill there. CPUs named by *isolcpus* or *nohz_full* are always kept out.
+	CPUs to keep out of planned masks, written as for *atctl*(8). Tasks may
+	still spill there.
 
 *metrics-file* = _FILE_
-	Replace _FILE_ atomically every five seconds with what *atctl metrics*
-	prints. There is none by default.
+	Keep what *atctl metrics* prints in _FILE_. The systemd unit can write only
+	under _/run/affinity-tailor_.
 
-# WORKLOAD SECTIONS
+*metrics-listen* = [_ADDRESS_:]_PORT_ | *none*
+	Serve the metrics over HTTP. _PORT_ alone is for the loopback address, and
+	:_PORT_ for all. The systemd unit has no network until you copy
+	_share/doc/affinity-tailor/examples/network.conf_, from under _/usr_ or
+	_/usr/local_, to _/etc/systemd/system/affinity-tailor.service.d/_.
 
-*match* = _PATTERN_
-	The cgroups that the section is for. It is required, and may be repeated. A
-	pattern with a slash matches the whole path below the cgroup root; any other
-	matches a cgroup's name. Wildcards are those of *glob*(7) and match within
-	one level. A backslash is an ordinary character.
+# [module]
+
+*enabled* = *yes* | *no*
+	*no* disables steering whenever the module is loaded or the agent starts.
+	*yes* cancels an earlier *no*; only *atctl enable* switches steering on.
+
+*scan-limit*, *pullback-interval-ms*, *brief-waker-us*, *lease-seconds*
+	Values for the files of those names in _/sys/kernel/affinity_tailor/_. One
+	that is taken out stays in force until the module is loaded again.
+
+# [workload LABEL]
+
+*match* = _PATTERN_[, _PATTERN_]...
+	The cgroups that the section is for; required, and repeatable. A pattern
+	with a slash matches the whole path below the cgroup root, and any other a
+	cgroup's name. *.service* is implied after a pattern without wildcards.
+	*pod:*, *container:* and *vm:* match names as in *atctl*(8). Wildcards are
+	those of *glob*(7), within one level. A backslash is an ordinary character,
+	and *[,]* is a comma.
 
 *steer* = *yes* | *no*
 	*no* leaves the cgroup and all below it to the stock scheduler. *yes* makes
-	it one workload, whatever its name or place. A path that names a part of a
-	workload splits that workload into its children.
+	it one workload, whatever its name or place. Naming part of a workload
+	splits that workload.
+
+*cpus* = _MASK_ | *auto*
+	Gives the cgroup this mask whenever it exists, whatever *steer* says. *auto*
+	cancels an earlier one.
 
 *min-cpus* = _N_
-	The smallest mask wanted, whatever the demand. 0 to 8192.
+	The smallest mask wanted, 0 to 8192.
 
 *percentile* = _P_
 	Replaces the agent's percentile.
 
+*group* = _NAME_ | *none* | *auto*
+	Workloads with the same _NAME_ share a mask. *none* is never grouped.
+
+*cache* = *large* | *small* | *auto*
+	Which LLCs to prefer, where they differ in size.
+
 A hint also holds for the workloads below the cgroup that matches. For each key,
 the deepest match wins, and among matches of one cgroup the last section.
 
-# EXAMPLE
-
-```
-[agent]
-reserved-cpus = 0-1
-
-[workload proxies]
-match = haproxy.service
-steer = no
-
-[workload database]
-match = postgresql@*.service
-min-cpus = 8
-```
-
 # SEE ALSO
 
-*affinity-tailord*(8), *atctl*(8)
+*affinity-tailord*(8), *atctl*(8), and the project's _docs/configuration.md_ for
+examples.

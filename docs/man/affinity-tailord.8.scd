@@ -13,116 +13,79 @@ affinity-tailord - give each workload a mask of preferred CPUs
 # DESCRIPTION
 
 *affinity-tailord* finds the services, containers, pods and virtual machines in
-the cgroup v2 tree, samples their CPU use each second, and gives each a mask of
-preferred CPUs through the *affinity_tailor* kernel module. A new workload has
-its first mask after about four seconds. A mask is a hint: no task's affinity,
-cpuset, weight or quota is changed.
+the cgroup v2 tree, samples their CPU use, and gives each a mask of preferred
+CPUs through the *affinity_tailor* module. That takes *CAP_SYS_NICE*. Without
+the module it keeps measuring and waits.
 
-It runs in the foreground, logs to standard error and needs no configuration.
-Setting masks takes *CAP_SYS_NICE*. While the module is not loaded it keeps
-measuring and waits. Only one agent steers at a time; a second one exits.
+It runs in the foreground and needs no configuration. It logs each change of a
+mask with its reason, and a lasting fault once, to standard error.
 
-The agent's masks lapse 30 seconds after it last renewed them, and an agent that
-starts before then adopts them. It plans around the entries made with
-*atctl set*, and gives no mask to a workload at or below one.
+Its masks lapse 30 seconds after it last renewed them, unless a new agent adopts
+them. It plans around those from *atctl set*.
 
 # OPTIONS
 
 *-c*, *--config* _FILE_
-	Read _FILE_, which must exist, instead of _/etc/affinity-tailor.conf_.
+	Read _FILE_, which must exist, and _FILE.d/\*.conf_.
+
+*--watch-config*
+	Reload whenever those files change.
 
 *--check-config*
-	Check the configuration, print the settings that would apply, and exit.
+	Print the settings that would apply, try *metrics-file*, warn of patterns
+	that match no cgroup, and exit.
 
 *-n*, *--dry-run*
 	Log the masks, but set none. This needs neither privilege nor the module,
 	and can run beside another agent.
 
 *--record* _FILE_
-	Append each sample to the trace _FILE_, for *atctl replay*; *-* is standard
-	output. A file that holds anything else is refused. Recording stops at the
-	1 GiB that *replay* reads.
+	Append the samples to the trace _FILE_, for *atctl replay*; *-* is standard
+	output. A file that holds anything else is refused. At 32 MiB, or after a
+	day, it is compressed to _FILE.TIME.zst_ and begun anew. A full disk stops
+	only the recording, until there is room.
+
+*--record-days* _N_
+	Keep those parts for so long, 1 to 3650 (7).
 
 *--cgroup-root* _DIR_
-	Where the host's cgroup v2 tree is mounted, if not in the usual place. It
-	may be read-only.
+	Where the host's cgroup v2 tree is mounted. It may be read-only.
 
 *-h*, *--help*; *-V*, *--version*
-	Print a summary or the version, and exit.
+	Print a summary or the version.
 
-These override the keys of the same name in *affinity-tailor.conf*(5):
-
-*--algorithm* _NAME_++
-*--window-samples* _N_++
-*--percentile* _P_++
-*--warmup-samples* _N_++
-*--interval-ms* _N_++
-*--shrink-delay* _SECONDS_++
-*--reserved-cpus* _MASK_++
-*--metrics-file* _FILE_
-
-# THE LOG
-
-Each change of a mask is one line: the cgroup, the old and new masks, the reason
-and the demand in CPUs.
-
-```
-/system.slice/db.service: 0-3 -> 0-7: demand grew (demand 5.20)
-```
-
-A fault that lasts is logged once. Control characters and invalid UTF-8 in names
-appear as \\xNN.
+Each key of *[agent]* in *affinity-tailor.conf*(5) is also an option, such as
+*--percentile 95*, which overrides the files.
 
 # SIGNALS
 
 *SIGHUP*
-	Read the configuration again. If it is bad, log the file and line and keep
-	the old settings. Samples are kept either way.
+	Reload. A bad configuration is logged, and the old one stays. Samples are
+	kept either way.
 
 *SIGTERM*, *SIGINT*
-	Exit, and leave the masks to lapse. To stop steering at once, run
-	*atctl disable*.
+	Exit, and leave the masks to lapse.
 
 # ENVIRONMENT
 
-*AFFINITY_TAILOR_CGROUP_ROOT*
-	The default for *--cgroup-root*.
-
-*NOTIFY_SOCKET*, *WATCHDOG_USEC*
-	If set, readiness, status and watchdog pings are sent as *sd_notify*(3)
-	describes. The agent is ready after its first tick, with or without the
-	module.
+The *AFFINITY_TAILOR_* variables of *atctl*(8) apply. Readiness, status and
+watchdog pings follow *sd_notify*(3); the agent is ready after its first tick,
+with or without the module.
 
 # FILES
 
-_/etc/affinity-tailor.conf_
-	The optional configuration.
+_/run/affinity-tailor/report_
+	What *atctl* shows of the agent. Its format is private.
 
 _/sys/fs/cgroup_
-	A steering agent holds a *flock*(2) on this directory. *lslocks*(8) shows
-	who has it.
+	A steering agent holds a *flock*(2) here, and a second one exits.
 
 # EXIT STATUS
 
-*0*
-	Stopped by a signal, or the configuration is valid.
+0 if stopped by a signal, or the check passed; 2 for wrong usage; 1 for any other
+failure.
 
-*1*
-	Failed: a bad configuration, no cgroup v2, missing privilege, another agent,
-	or a trace or metrics file that cannot be written at the start.
-
-*2*
-	Wrong usage.
-
-# EXAMPLES
-
-See what it would do, as any user:
-
-```
-affinity-tailord --dry-run
-```
-
-Record an hour of this machine's load, and replay it:
+# EXAMPLE
 
 ```
 timeout 1h affinity-tailord --dry-run --record load.csv

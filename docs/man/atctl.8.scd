@@ -8,28 +8,17 @@ atctl - set and watch the preferred CPUs of cgroups
 
 # SYNOPSIS
 
-*atctl* [*show* [_CGROUP_]]++
-*atctl set* _CGROUP_ _MASK_++
-*atctl clear* _CGROUP_++
-*atctl* *enable*|*disable*|*unload*++
-*atctl* *doctor*|*top*|*monitor*|*metrics* [_OPTION_]...++
-*atctl plan --demand* _FILE_ [_OPTION_]...++
-*atctl replay --trace* _FILE_ [_OPTION_]...++
-*atctl experiment* [_CGROUP_] [_OPTION_]...
+*atctl* [_COMMAND_] [_OPTION_]...
 
 # DESCRIPTION
 
-The *affinity_tailor* kernel module keeps each cgroup's tasks on a mask of
-preferred CPUs while one of those is idle, and lets them spill to other CPUs
-when none is. A mask is a hint: affinity, cpusets, weights and quotas keep their
-meaning. A cgroup without a mask inherits that of its nearest ancestor.
+The *affinity_tailor* module keeps each cgroup's tasks on a mask of preferred
+CPUs while one of those is idle, and lets them spill when none is. Affinity,
+cpusets, weights and quotas keep their meaning. A cgroup without a mask inherits
+its nearest ancestor's.
 
-*affinity-tailord*(8) chooses masks from measured demand. *atctl* shows them,
-sets masks by hand, switches steering off, and tries plans without applying them.
-
-Any user may look. *set* and *clear* need *CAP_SYS_NICE* on the host; *enable*,
-*disable*, *unload* and *experiment* need root. *doctor*, *plan* and *replay*
-need neither root nor the module.
+Any user may look. *set* and *clear* need *CAP_SYS_NICE* on the host; other
+changes need root. *doctor*, *plan* and *replay* need no module.
 
 # ARGUMENTS
 
@@ -41,10 +30,9 @@ _CGROUP_ is one of:
 - a running systemd unit: *nginx.service*, or *nginx*. The system's unit wins
   over a user's of the same name;
 - *pid:*_N_, the cgroup of that process or thread;
-- *id:*_N_, the cgroup whose directory has that inode number.
-
-Control characters and invalid UTF-8 in names are printed as \\xNN, and are
-accepted in that form too.
+- *id:*_N_, the cgroup whose directory has that inode number;
+- *pod:*_NAMESPACE_/_NAME_; *vm:*_NAME_ for libvirt; or, for root,
+  *container:*_NAME_ for Docker and Podman.
 
 _MASK_ is one of:
 
@@ -56,85 +44,84 @@ Text that could be hex without the prefix, such as *ff* or *00000003*, is refuse
 
 # OPTIONS
 
-These may stand before or after the command.
-
 *--json*
 	Report in JSON. Errors remain one line of text on standard error.
 
-*-h*, *--help*
-	Describe the commands, or the one that is named.
+*--persist*
+	With *set*, *clear*, *disable* or *enable*: also save the change in
+	_/etc/affinity-tailor.conf.d/zz-atctl.conf_. A running agent then reloads.
 
-*-V*, *--version*
-	Print the version.
+*-h*, *--help*; *-V*, *--version*
+	Describe the commands or the one named; print the version.
 
 # COMMANDS
 
 ## show [CGROUP]
 
-Print the module's state and each mask, with its owner, its residency (the share
-of CPU time spent inside it) and its counters. With _CGROUP_, print the mask in
-force there, and the ancestor from which it is inherited. This is the default
-command.
+Print the state, each mask with its residency and counters, and the groups; or
+the mask in force for _CGROUP_. This is the default command.
+
+## explain CGROUP
+
+Print its workload, rules, demand, limits and group, and why it has this mask or
+none.
 
 ## set CGROUP MASK
 
-Give _CGROUP_ and its descendants a mask, in place of any from the agent. It
-stays until it is cleared, the cgroup is removed or the module is unloaded; so a
-service loses it when it restarts. A CPU that the machine lacks is refused. One
-that is offline, isolated or outside the cgroup's cpuset is accepted with a
-remark, and is preferred once that changes.
+Give _CGROUP_ a mask, in place of the agent's, until it is cleared or the cgroup
+or the module goes. A CPU that the machine lacks is refused. One that is offline,
+isolated or outside the cpuset gets a remark, and is preferred once that changes.
 
 ## clear CGROUP
 
-Remove the cgroup's mask. It fails if the cgroup has none of its own. A running
-agent will give a workload a new one.
+Remove the cgroup's own mask. A running agent gives a workload a new one.
 
 ## disable, enable
 
 *disable* leaves every decision to the stock scheduler, at once. The masks stay
 and residency is still counted. *enable* resumes steering.
 
+## apply
+
+Give the module the *[module]* section of *affinity-tailor.conf*(5). The systemd
+unit and udev run this for you.
+
 ## unload
 
-Disable the livepatch, wait until every task has left it, and remove the module
-with all its masks.
+Disable the livepatch, wait until every task has left it, and remove the module.
 
 *--timeout* _SECONDS_
-	Give up waiting after this long (90), and name the tasks that hold the
-	transition up. The transition goes on; run *unload* again to finish.
+	Give up after this long (90), and name the tasks that hold it up.
 
 ## doctor
 
-Check the kernel's options and headers, cgroup v2, Secure Boot, lockdown,
-ftrace, other livepatches, sched_ext, the module, its hooks and the agent. Each
-warning or failure comes with its remedy. Only a failure makes the exit status 1.
+Check the kernel, the module, the agent and its configuration, and give a remedy
+for each fault. Warnings leave the exit status 0.
 
 ## top
 
-Show a live map of the LLCs, with each CPU marked by the cgroup that prefers it,
-and each cgroup's use, residency and spills over the last interval. The arrow,
-page, Home and End keys scroll, and *q* quits. Without a terminal, or with
-*--json*, print one report.
+Show a live map of the LLCs, and each cgroup's use, residency and spills. The
+arrow, page, Home and End keys scroll, as do *j*, *k*, *g*, *G* and Space; *q*
+quits. Without a terminal, or with *--json*, print one report.
 
 *--interval* _SECONDS_
-	The time between readings, from 0.1 to 3600 (1).
+	The time between readings, 0.1 to 3600 (1).
 
 *--count* _N_
 	Print _N_ reports in place of the live screen.
 
 ## monitor
 
-Print a line whenever a mask is set, changed or removed, until interrupted. It
-follows the module through an unload and a load, and works only in the host's
-network namespace.
+Print a line whenever a mask is set, changed or removed. It works only in the
+host's network namespace.
 
 ## metrics
 
-Print the state and the counters in Prometheus's text format. Without the module
-it reports *affinity_tailor_loaded 0*, and fails.
+Print the metrics in Prometheus's text format. Without the module it reports
+*affinity_tailor_loaded 0*, and fails.
 
 *--output* _FILE_
-	Replace _FILE_ in one step, for node_exporter's textfile collector.
+	Replace _FILE_ in one step.
 
 ## plan
 
@@ -163,7 +150,7 @@ is judged by the masks made before it. It takes *--topology*, *--algorithm* and
 
 *--trace* _FILE_
 	CSV with the columns *time,workload,cpus*, as *affinity-tailord --record*
-	writes it; *-* is standard input.
+	writes it, with its rotated parts; *-* is standard input.
 
 *--compare*
 	Score *unified*, *chiplet* and *core* side by side.
@@ -207,59 +194,30 @@ the rounds so far.
 # ENVIRONMENT
 
 *AFFINITY_TAILOR_CGROUP_ROOT*
-	Where the host's cgroup v2 tree is mounted, if not in the usual place.
+	Where the host's cgroup v2 tree is mounted.
 
-*NO_COLOR*
-	If set and not empty, use no colour.
+*AFFINITY_TAILOR_CONFIG*
+	The main configuration file.
 
-*COLUMNS*
-	The width of *top*'s reports.
+*AFFINITY_TAILOR_HOST_ROOT*
+	The directory under which the host's _/var_ is, for the names of pods and
+	containers.
 
-# FILES
-
-_/sys/kernel/affinity_tailor/_
-	The module's switch *enabled*, its *state*, its *hooks* and its tunables.
+*NO_COLOR*, *COLUMNS*
+	Turn colour off; set the width of *top*'s reports.
 
 # EXIT STATUS
 
-*0*
-	Done.
-
-*1*
-	Failed: no module, no privilege, no such cgroup or CPU, a bad input file, a
-	time-out, or a failed check.
-
-*2*
-	Wrong usage, including a malformed mask.
+0 if done; 2 for wrong usage, including a malformed mask; 1 for any other failure.
 
 # EXAMPLES
 
-Keep a service near the third L3 cache, and see whether it stays there:
-
 ```
-atctl set nginx l3:2
-atctl show nginx
-```
-
-List the cgroups that spend over a fifth of their time outside their masks:
-
-```
+atctl set --persist nginx l3:2
+atctl explain nginx
 atctl show --json |
     jq -r '.cgroups[] | select((.residency // 1) < 0.8).cgroup'
-```
-
-See a plan for this machine:
-
-```
 printf 'workload,cpus\\nweb,3.2\\ndb,6\\n' | atctl plan --demand -
-```
-
-Stop steering now, then take the module off:
-
-```
-atctl disable
-systemctl stop affinity-tailor
-atctl unload
 ```
 
 # SEE ALSO

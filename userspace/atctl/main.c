@@ -8,10 +8,12 @@
 static const struct command *const commands[] = {
 	/* Look and steer */
 	&show_command,
+	&explain_command,
 	&set_command,
 	&clear_command,
 	&enable_command,
 	&disable_command,
+	&apply_command,
 	&unload_command,
 	&doctor_command,
 	&top_command,

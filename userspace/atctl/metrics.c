@@ -1,20 +1,24 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "lib/kernel/metrics.h"
-
 #include <errno.h>
 
-#include "atctl/cli/report.h"
+#include "agent/report/prometheus.h"
+#include "agent/report/publish.h"
 #include "atctl/cli/session.h"
 
 static int write_metrics(const struct invocation *call, const struct at_status *status,
 			 struct at_error *err)
 {
 	const char *path = option_text(call, "output");
+	struct at_report agent;
+	int ret = 0;
 
+	at_report_fetch(&agent, "", &status->entries);
 	if (path)
-		return at_metrics_save(path, status, err);
-	at_metrics_print(stdout, status);
-	return 0;
+		ret = at_prometheus_save(path, status, &agent, err);
+	else
+		at_prometheus_print(stdout, status, &agent);
+	at_report_free(&agent);
+	return ret;
 }
 
 static int metrics(struct session *session, void *data AT_UNUSED, struct at_error *err)

@@ -9,6 +9,7 @@
 #include "atctl/cli/report.h"
 #include "atctl/cli/session.h"
 #include "lib/base/escape.h"
+#include "lib/kernel/alias.h"
 #include "lib/kernel/events.h"
 #include "lib/machine/mask.h"
 
@@ -55,16 +56,18 @@ static void print_json(const char *event, const struct at_named_entry *named, co
 
 static void print_text(const char *event, const struct at_named_entry *named, const char *previous)
 {
-	char *cpus;
+	char *cpus, *name;
 
 	if (!named) {
 		printf("%s %s\n", timestamp().text, event);
 		return;
 	}
 	cpus = at_mask_format(named->entry->cpus);
+	name = at_alias_or_path(named->name);
 	at_print_line(stdout, "%s %-11s %-8s %s%s%s  %s", timestamp().text, event,
 		      at_owner_name(named->entry->owner), previous ? previous : "",
-		      previous ? " -> " : "", cpus, named->name);
+		      previous ? " -> " : "", cpus, name);
+	free(name);
 	free(cpus);
 }
 

@@ -5,9 +5,7 @@
 
 #include "config.h"
 #include "lib/base/text.h"
-#include "print.h"
 
-#define AT_CONFIG_PATH "/etc/affinity-tailor.conf"
 #define AT_CONFIG_LIMIT AT_MIB
 
 /*

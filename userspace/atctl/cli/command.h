@@ -63,10 +63,12 @@ void remark(const char *fmt, ...) AT_PRINTF(1, 2);
 
 /* Look and steer */
 extern const struct command show_command;
+extern const struct command explain_command;
 extern const struct command set_command;
 extern const struct command clear_command;
 extern const struct command enable_command;
 extern const struct command disable_command;
+extern const struct command apply_command;
 extern const struct command unload_command;
 extern const struct command doctor_command;
 extern const struct command top_command;

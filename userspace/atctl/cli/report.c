@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "lib/base/escape.h"
+#include "lib/kernel/alias.h"
 #include "lib/machine/mask.h"
 
 #define MAX_CPUS_COLUMN 24 /* a longer list pushes only its own row to the right */
@@ -61,11 +62,22 @@ struct json_object *report_state_json(const struct at_module_state *state)
 	return object;
 }
 
+void report_add_cgroup(struct json_object *object, const char *path)
+{
+	char *alias = at_alias_find(path);
+	const char *name = alias ? at_alias_split(alias) : NULL;
+
+	json_object_object_add(object, "cgroup", at_json_text(path));
+	json_object_object_add(object, "kind", at_json_text(alias));
+	json_object_object_add(object, "name", at_json_text(name));
+	free(alias);
+}
+
 void report_add_mask(struct json_object *object, const struct at_named_entry *named)
 {
 	char *cpus = at_mask_format(named->entry->cpus);
 
-	json_object_object_add(object, "cgroup", at_json_text(named->name));
+	report_add_cgroup(object, named->name);
 	json_object_object_add(object, "id", json_object_new_uint64(named->entry->id));
 	json_object_object_add(object, "cpus", at_json_text(cpus));
 	json_object_object_add(object, "owner", at_json_text(at_owner_name(named->entry->owner)));
@@ -104,6 +116,17 @@ struct json_object *report_json(const struct at_module_state *state,
 	return object;
 }
 
+void report_name(FILE *out, const char *label, const char *path)
+{
+	char *alias = at_alias_find(path);
+
+	if (alias)
+		at_print_line(out, "%s: %s (%s)", label, alias, path);
+	else
+		at_print_line(out, "%s: %s", label, path);
+	free(alias);
+}
+
 void report_state(FILE *out, const struct at_module_state *state)
 {
 	at_print_line(out, "state: %s%s%s", state->name, *state->reason ? ": " : "", state->reason);
@@ -131,14 +154,15 @@ void report_table(FILE *out, const struct at_named_entry *named, size_t count)
 		"CPUS");
 	for (size_t i = 0; i < count; i++) {
 		const struct at_entry *entry = named[i].entry;
-		char *cpus = at_mask_format(entry->cpus);
+		char *cpus = at_mask_format(entry->cpus), *name = at_alias_or_path(named[i].name);
 
 		at_print_line(out, "%-*s  %-8s %9s %9s %6s %6s %9s  %s", width, cpus,
 			      at_owner_name(entry->owner), figure_percent(residency(entry)).text,
 			      figure_count(entry->stats[AT_STAT_PREFERRED]).text,
 			      figure_count(entry->stats[AT_STAT_SPILLS]).text,
 			      figure_count(entry->stats[AT_STAT_VETOES]).text,
-			      figure_count(entry->stats[AT_STAT_PULLBACKS]).text, named[i].name);
+			      figure_count(entry->stats[AT_STAT_PULLBACKS]).text, name);
+		free(name);
 		free(cpus);
 	}
 }

@@ -17,7 +17,10 @@ struct figure figure_percent(double share); /* 99.5%; a dash for NAN */
 /* {"state", "reason", "enabled"} */
 struct json_object *report_state_json(const struct at_module_state *state);
 
-/* Adds "cgroup", "id", "cpus" and "owner" to @object. */
+/* Adds "cgroup", with the "kind" and "name" of its alias, to @object. */
+void report_add_cgroup(struct json_object *object, const char *path);
+
+/* The same, and "id", "cpus" and "owner". */
 void report_add_mask(struct json_object *object, const struct at_named_entry *named);
 
 /* The state, with "cgroups": each of @named with its counters. */
@@ -26,6 +29,9 @@ struct json_object *report_json(const struct at_module_state *state,
 
 /* The width of a column for the CPU lists of @named under "CPUS", up to @limit. */
 int report_cpus_width(const struct at_named_entry *named, size_t count, int limit);
+
+/* A line "@label: @path", with the alias first if there is one. */
+void report_name(FILE *out, const char *label, const char *path);
 
 void report_state(FILE *out, const struct at_module_state *state);
 void report_table(FILE *out, const struct at_named_entry *named, size_t count);

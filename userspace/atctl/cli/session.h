@@ -9,7 +9,8 @@
 
 #define CGROUP_HELP                                                                         \
 	"CGROUP is a directory under the cgroup mount, a path as /proc/PID/cgroup prints\n" \
-	"it (/system.slice/x.service), a systemd unit, pid:N or id:N.\n"
+	"it (/system.slice/x.service), a systemd unit, pid:N, id:N, pod:NAMESPACE/NAME,\n"  \
+	"container:NAME or vm:NAME.\n"
 
 struct session {
 	const struct invocation *call;

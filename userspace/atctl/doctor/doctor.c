@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <stdlib.h>
 
+#include "agent/report/publish.h"
 #include "atctl/cli/command.h"
-#include "checkup.h"
+#include "check.h"
 #include "lib/base/escape.h"
 #include "lib/base/json.h"
 #include "lib/kernel/client.h"
@@ -10,19 +11,23 @@
 static const struct {
 	const char *name;
 	check_fn *run;
+	list_fn *list;
 } checks[] = {
-	{ "kernel", check_options },
-	{ "headers", check_headers },
-	{ "cgroup", check_cgroup },
-	{ "secure-boot", check_secure_boot },
-	{ "lockdown", check_lockdown },
-	{ "ftrace", check_ftrace },
-	{ "livepatches", check_livepatches },
-	{ "sched_ext", check_sched_ext },
-	{ "module", check_module },
-	{ "state", check_state },
-	{ "hooks", check_hooks },
-	{ "agent", check_agent },
+	{ "kernel", .run = check_options },
+	{ "headers", .run = check_headers },
+	{ "cgroup", .run = check_cgroup },
+	{ "secure-boot", .run = check_secure_boot },
+	{ "lockdown", .run = check_lockdown },
+	{ "ftrace", .run = check_ftrace },
+	{ "livepatches", .run = check_livepatches },
+	{ "sched_ext", .run = check_sched_ext },
+	{ "module", .run = check_module },
+	{ "state", .run = check_state },
+	{ "hooks", .run = check_hooks },
+	{ "hooks", .list = list_missing_hooks },
+	{ "agent", .run = check_agent },
+	{ "config", .list = list_config_faults },
+	{ "masks", .list = list_withdrawn_masks },
 };
 
 static const char *const verdict_names[] = {
@@ -32,34 +37,29 @@ static const char *const verdict_names[] = {
 	[VERDICT_FAIL] = "fail",
 };
 
-struct result {
-	enum verdict verdict;
-	struct finding finding;
-};
-
-static void print_text(const struct result *results)
+static void print_text(const struct findings *findings)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
-		const struct finding *finding = &results[i].finding;
+	for (size_t i = 0; i < findings->count; i++) {
+		const struct finding *finding = &findings->items[i];
 
-		at_print_line(stdout, "%-4s  %-11s  %s", verdict_names[results[i].verdict],
-			      checks[i].name, finding->detail);
+		at_print_line(stdout, "%-4s  %-11s  %s", verdict_names[finding->verdict],
+			      finding->name, finding->detail);
 		if (*finding->remedy)
 			at_print_line(stdout, "%17s  %s", "->", finding->remedy);
 	}
 }
 
-static void print_json(const struct result *results, bool ok)
+static void print_json(const struct findings *findings, bool ok)
 {
 	struct json_object *object = json_object_new_object(), *list = json_object_new_array();
 
-	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
-		const struct finding *finding = &results[i].finding;
+	for (size_t i = 0; i < findings->count; i++) {
+		const struct finding *finding = &findings->items[i];
 		struct json_object *item = json_object_new_object();
 
-		json_object_object_add(item, "name", at_json_text(checks[i].name));
+		json_object_object_add(item, "name", at_json_text(finding->name));
 		json_object_object_add(item, "status",
-				       at_json_text(verdict_names[results[i].verdict]));
+				       at_json_text(verdict_names[finding->verdict]));
 		json_object_object_add(item, "detail", at_json_text(finding->detail));
 		json_object_object_add(item, "remedy",
 				       at_json_text(*finding->remedy ? finding->remedy : NULL));
@@ -81,25 +81,45 @@ static void read_table(struct at_entries *entries)
 	at_client_close(client);
 }
 
+static void run_checks(const struct host *host, struct findings *findings)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
+		const size_t first = findings->count;
+
+		if (checks[i].list) {
+			checks[i].list(host, findings);
+		} else {
+			struct finding *finding =
+				add_finding(findings, VERDICT_SKIP, "not checked");
+
+			finding->verdict = checks[i].run(host, finding);
+		}
+		for (size_t j = first; j < findings->count; j++)
+			findings->items[j].name = checks[i].name;
+	}
+}
+
 static enum at_exit run_doctor(const struct invocation *call, struct at_error *err)
 {
-	struct result results[ARRAY_SIZE(checks)] = { 0 };
-	struct patient patient;
+	struct findings findings = {};
+	struct host host;
 	int failures = 0;
 
-	patient_init(&patient, "");
-	read_table(&patient.entries);
-	for (size_t i = 0; i < ARRAY_SIZE(checks); i++) {
-		results[i].verdict = checks[i].run(&patient, &results[i].finding);
-		failures += results[i].verdict == VERDICT_FAIL;
-	}
-	at_entries_free(&patient.entries);
+	host_init(&host, "");
+	read_table(&host.entries);
+	at_report_fetch(&host.agent, host.root, &host.entries);
+	run_checks(&host, &findings);
+	at_report_free(&host.agent);
+	at_entries_free(&host.entries);
+	for (size_t i = 0; i < findings.count; i++)
+		failures += findings.items[i].verdict == VERDICT_FAIL;
 	if (call->json) {
-		print_json(results, !failures);
+		print_json(&findings, !failures);
 	} else {
-		print_text(results);
-		at_error_set(err, "%d of %zu checks failed", failures, ARRAY_SIZE(checks));
+		print_text(&findings);
+		at_error_set(err, "%d of %zu checks failed", failures, findings.count);
 	}
+	free(findings.items);
 	return failures ? AT_EXIT_FAILED : AT_EXIT_DONE;
 }
 
@@ -107,8 +127,8 @@ const struct command doctor_command = {
 	.name = "doctor",
 	.summary = "check this machine, and say what to mend",
 	.details =
-		"Checks the kernel, module signing, other patches and schedulers, the module and\n"
-		"the agent. It changes nothing, and works before the module is loaded. The exit\n"
-		"status is 1 if a check fails; warnings leave it 0.\n",
+		"Checks the kernel, module signing, other patches and schedulers, the module, the\n"
+		"agent and its rules. It changes nothing, and works before the module is loaded.\n"
+		"The exit status is 1 if a check fails; warnings leave it 0.\n",
 	.run = run_doctor,
 };

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "checkup.h"
+#include "check.h"
 #include "lib/base/file.h"
 #include "lib/kernel/livepatch.h"
 #include "lib/kernel/sysfs.h"
@@ -20,16 +20,15 @@ static const char *const patched_functions[] = {
 	"need_active_balance", "migrate_task_to",  "migrate_swap",
 };
 
-static char *read_config(const struct patient *patient)
+static char *read_config(const struct host *host)
 {
 	size_t size;
-	char *config = patient_read(patient, &size, "/boot/config-%s", patient->release);
+	char *config = host_read(host, &size, "/boot/config-%s", host->release);
 
 	if (!config)
-		config = patient_read(patient, &size, "/lib/modules/%s/config", patient->release);
+		config = host_read(host, &size, "/lib/modules/%s/config", host->release);
 	if (!config)
-		config = patient_read(patient, &size, "/lib/modules/%s/build/.config",
-				      patient->release);
+		config = host_read(host, &size, "/lib/modules/%s/build/.config", host->release);
 	return config;
 }
 
@@ -51,10 +50,10 @@ static void list_missing(const char *config, char *missing, size_t size)
 	}
 }
 
-enum verdict check_options(const struct patient *patient, struct finding *finding)
+enum verdict check_options(const struct host *host, struct finding *finding)
 {
-	char *config = read_config(patient), missing[256] = "";
-	const bool known = config || patient->loaded;
+	char *config = read_config(host), missing[256] = "";
+	const bool known = config || host->loaded;
 	const bool real_time = config && has_option(config, "CONFIG_PREEMPT_RT");
 
 	if (config)
@@ -63,38 +62,38 @@ enum verdict check_options(const struct patient *patient, struct finding *findin
 	if (real_time) {
 		advise(finding, "boot a kernel without it, such as Debian's linux-image-amd64");
 		return found(finding, VERDICT_FAIL,
-			     "%s has CONFIG_PREEMPT_RT, which is not supported", patient->release);
+			     "%s has CONFIG_PREEMPT_RT, which is not supported", host->release);
 	}
-	if (!known && !patient_has(patient, AT_LIVEPATCH_DIR))
+	if (!known && !host_has(host, AT_LIVEPATCH_DIR))
 		list_append(missing, sizeof(missing), "CONFIG_LIVEPATCH");
-	if (!known && !patient_has(patient, "/sys/kernel/btf/vmlinux"))
+	if (!known && !host_has(host, "/sys/kernel/btf/vmlinux"))
 		list_append(missing, sizeof(missing), "CONFIG_DEBUG_INFO_BTF");
 	if (*missing) {
 		advise(finding,
 		       "boot a kernel with these options, such as Debian's linux-image-amd64");
-		return found(finding, VERDICT_FAIL, "%s lacks %s", patient->release, missing);
+		return found(finding, VERDICT_FAIL, "%s lacks %s", host->release, missing);
 	}
 	if (!known)
 		return found(finding, VERDICT_SKIP,
 			     "livepatch and BTF are there; no /boot/config-%s tells the rest",
-			     patient->release);
-	return found(finding, VERDICT_OK, "%s has every option needed", patient->release);
+			     host->release);
+	return found(finding, VERDICT_OK, "%s has every option needed", host->release);
 }
 
-enum verdict check_headers(const struct patient *patient, struct finding *finding)
+enum verdict check_headers(const struct host *host, struct finding *finding)
 {
-	if (patient_has(patient, "/lib/modules/%s/build/Makefile", patient->release))
-		return found(finding, VERDICT_OK, "/lib/modules/%s/build", patient->release);
+	if (host_has(host, "/lib/modules/%s/build/Makefile", host->release))
+		return found(finding, VERDICT_OK, "/lib/modules/%s/build", host->release);
 	advise(finding, "install them: 'apt install linux-headers-%s', or kernel-devel on RHEL",
-	       patient->release);
-	return found(finding, module_at_hand(patient) ? VERDICT_WARN : VERDICT_FAIL,
-		     "no headers for %s, so DKMS cannot build the module", patient->release);
+	       host->release);
+	return found(finding, module_at_hand(host) ? VERDICT_WARN : VERDICT_FAIL,
+		     "no headers for %s, so DKMS cannot build the module", host->release);
 }
 
 /* Leaves the first place where a file system of @type is mounted in @dir. */
-static bool find_mount(const struct patient *patient, const char *type, char dir[PATH_MAX])
+static bool find_mount(const struct host *host, const char *type, char dir[PATH_MAX])
 {
-	char *path = at_format("%s/proc/self/mounts", patient->root);
+	char *path = at_format("%s/proc/self/mounts", host->root);
 	FILE *mounts = setmntent(path, "re");
 	const struct mntent *mount;
 
@@ -109,12 +108,12 @@ static bool find_mount(const struct patient *patient, const char *type, char dir
 	return mount;
 }
 
-enum verdict check_cgroup(const struct patient *patient, struct finding *finding)
+enum verdict check_cgroup(const struct host *host, struct finding *finding)
 {
 	char dir[PATH_MAX];
-	const bool v1 = find_mount(patient, "cgroup", dir);
+	const bool v1 = find_mount(host, "cgroup", dir);
 
-	if (find_mount(patient, "cgroup2", dir))
+	if (find_mount(host, "cgroup2", dir))
 		return found(finding, VERDICT_OK, "v2 at %s%s", dir,
 			     v1 ? " (hybrid: masks follow the v2 tree alone)" : "");
 	advise(finding, "%s",
@@ -124,24 +123,24 @@ enum verdict check_cgroup(const struct patient *patient, struct finding *finding
 		     v1 ? "only cgroup v1 is mounted" : "cgroup v2 is not mounted");
 }
 
-enum verdict check_ftrace(const struct patient *patient, struct finding *finding)
+enum verdict check_ftrace(const struct host *host, struct finding *finding)
 {
-	if (!patient_has(patient, "/proc/sys/kernel/ftrace_enabled")) {
+	if (!host_has(host, "/proc/sys/kernel/ftrace_enabled")) {
 		advise(finding, "boot a kernel with CONFIG_LIVEPATCH, which brings it");
 		return found(finding, VERDICT_FAIL, "this kernel has no function tracer");
 	}
-	if (!at_file_is("0", "%s/proc/sys/kernel/ftrace_enabled", patient->root))
+	if (!at_file_is("0", "%s/proc/sys/kernel/ftrace_enabled", host->root))
 		return found(finding, VERDICT_OK, "enabled");
 	advise(finding, "run 'sysctl kernel.ftrace_enabled=1'");
 	return found(finding, VERDICT_FAIL, "switched off, and livepatches need it");
 }
 
 /* The first of our functions that the livepatch @name replaces too, or NULL. */
-static const char *find_conflict(const struct patient *patient, const char *name)
+static const char *find_conflict(const struct host *host, const char *name)
 {
 	for (size_t i = 0; i < ARRAY_SIZE(patched_functions); i++) {
-		glob_t matches = at_file_glob("%s" AT_LIVEPATCH_DIR "/%s/vmlinux/%s,*",
-					      patient->root, name, patched_functions[i]);
+		glob_t matches = at_file_glob("%s" AT_LIVEPATCH_DIR "/%s/vmlinux/%s,*", host->root,
+					      name, patched_functions[i]);
 		const size_t count = matches.gl_pathc;
 
 		globfree(&matches);
@@ -151,14 +150,14 @@ static const char *find_conflict(const struct patient *patient, const char *name
 	return NULL;
 }
 
-static enum verdict check_other_patches(const struct patient *patient, const glob_t *patches,
+static enum verdict check_other_patches(const struct host *host, const glob_t *patches,
 					struct finding *finding)
 {
 	char others[256] = "";
 
 	for (size_t i = 0; i < patches->gl_pathc; i++) {
 		const char *name = basename(patches->gl_pathv[i]);
-		const char *function = find_conflict(patient, name);
+		const char *function = find_conflict(host, name);
 
 		if (!strcmp(name, AT_MODULE_NAME))
 			continue;
@@ -174,17 +173,17 @@ static enum verdict check_other_patches(const struct patient *patient, const glo
 		     others);
 }
 
-enum verdict check_livepatches(const struct patient *patient, struct finding *finding)
+enum verdict check_livepatches(const struct host *host, struct finding *finding)
 {
-	glob_t patches = at_file_glob("%s" AT_LIVEPATCH_DIR "/*", patient->root);
-	const enum verdict verdict = check_other_patches(patient, &patches, finding);
+	glob_t patches = at_file_glob("%s" AT_LIVEPATCH_DIR "/*", host->root);
+	const enum verdict verdict = check_other_patches(host, &patches, finding);
 	struct at_transition transition;
 	char *holdouts;
 
 	globfree(&patches);
-	if (verdict != VERDICT_OK || !at_livepatch_find_transition(patient->root, &transition))
+	if (verdict != VERDICT_OK || !at_livepatch_find_transition(host->root, &transition))
 		return verdict;
-	holdouts = at_livepatch_holdouts(patient->root, &transition);
+	holdouts = at_livepatch_holdouts(host->root, &transition);
 	advise(finding, "wait a few seconds; if it lasts, wake or end what holds it up");
 	found(finding, VERDICT_WARN, "%s is being %s, and waits for %s", transition.patch,
 	      transition.enabling ? "enabled" : "disabled", holdouts);
@@ -192,15 +191,15 @@ enum verdict check_livepatches(const struct patient *patient, struct finding *fi
 	return VERDICT_WARN;
 }
 
-enum verdict check_sched_ext(const struct patient *patient, struct finding *finding)
+enum verdict check_sched_ext(const struct host *host, struct finding *finding)
 {
 	char name[128];
 
-	if (!patient_has(patient, "/sys/kernel/sched_ext/state"))
+	if (!host_has(host, "/sys/kernel/sched_ext/state"))
 		return found(finding, VERDICT_OK, "not in this kernel");
-	if (at_file_is("disabled", "%s/sys/kernel/sched_ext/state", patient->root))
+	if (at_file_is("disabled", "%s/sys/kernel/sched_ext/state", host->root))
 		return found(finding, VERDICT_OK, "no scheduler is loaded");
-	at_file_read(name, sizeof(name), "%s/sys/kernel/sched_ext/root/ops", patient->root);
+	at_file_read(name, sizeof(name), "%s/sys/kernel/sched_ext/root/ops", host->root);
 	advise(finding, "stop the program that loaded it, as with 'systemctl stop scx'");
 	return found(finding, VERDICT_FAIL, "the scheduler '%s' places tasks, so masks do nothing",
 		     name);

@@ -5,8 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "atctl/cli/agent.h"
 #include "atctl/cli/report.h"
 #include "lib/base/escape.h"
+#include "lib/kernel/alias.h"
 #include "lib/machine/mask.h"
 
 #define MIN_HEIGHT_FOR_MAP 10
@@ -44,6 +46,8 @@ static void draw_summary(struct page *page, const struct top_view *view,
 
 		page_put(page, STYLE_ALERT, "%s", reason);
 		free(reason);
+	} else if (view->agent.state == AT_AGENT_STALLED || view->agent.state == AT_AGENT_DEAD) {
+		page_put(page, STYLE_ALERT, "the agent is %s", agent_complaint(&view->agent));
 	}
 	page_end_line(page);
 }
@@ -90,6 +94,8 @@ static struct figure figure_rate(double rate)
 
 static void draw_row(struct page *page, const struct columns *columns, const struct top_row *row)
 {
+	char *name = at_alias_or_path(row->named.name);
+
 	page_put(page, top_key_style(row->key), "%c", row->key);
 	if (isnan(row->use))
 		page_put(page, STYLE_PLAIN, "%7s", "-");
@@ -100,8 +106,9 @@ static void draw_row(struct page *page, const struct columns *columns, const str
 		 figure_rate(row->pullbacks).text, columns->owner, columns->owner,
 		 at_owner_name(row->named.entry->owner));
 	draw_cpus(page, row->named.entry->cpus, columns->cpus);
-	page_put_name(page, row->named.name);
+	page_put_name(page, name);
 	page_end_line(page);
+	free(name);
 }
 
 static size_t draw_table(struct page *page, const struct top_view *view, size_t *first)
@@ -122,12 +129,52 @@ static size_t draw_table(struct page *page, const struct top_view *view, size_t 
 	return room;
 }
 
+static void draw_group(struct page *page, const struct top_view *view, const char *group)
+{
+	const struct at_workload_report *member = NULL;
+	const char *joint = "group ";
+	double wakeups = 0;
+	bool hinted = false;
+
+	for (size_t i = 0; i < view->count; i++) {
+		if (strcmp(top_row_group(view, &view->rows[i]) ?: "", group))
+			continue;
+		page_put(page, STYLE_PLAIN, "%s", joint);
+		page_put(page, top_key_style(view->rows[i].key), "%c", view->rows[i].key);
+		joint = "+";
+	}
+	if (*joint != '+')
+		return;
+	while ((member = agent_next_member(&view->agent, group, member))) {
+		hinted |= !strcmp(member->group_cause, "hint");
+		wakeups = fmax(wakeups, member->wakeups);
+	}
+	if (hinted)
+		page_put(page, STYLE_PLAIN, " by a hint: ");
+	else
+		page_put(page, STYLE_PLAIN, " by %s wakeups/s: ", figure_count(wakeups).text);
+	page_put_name(page, group);
+	page_end_line(page);
+}
+
+/* On a screen they get an eighth of the height, and 'atctl show' has them all. */
+static void draw_groups(struct page *page, const struct top_view *view)
+{
+	const int first_row = page->row;
+
+	for (size_t i = 0; i < view->agent.count && page->row - first_row < page->height / 8; i++) {
+		if (agent_starts_group(&view->agent, &view->agent.workloads[i]))
+			draw_group(page, view, view->agent.workloads[i].group);
+	}
+}
+
 size_t top_draw(struct page *page, const struct top_view *view, const struct at_topology *topo,
 		size_t *first)
 {
 	draw_summary(page, view, topo);
 	if (page->height >= MIN_HEIGHT_FOR_MAP) {
 		top_draw_map(page, view, topo, page->height / 2 - page->row);
+		draw_groups(page, view);
 		page_end_line(page);
 	}
 	return draw_table(page, view, first);

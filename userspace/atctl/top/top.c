@@ -5,6 +5,7 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+#include "agent/report/publish.h"
 #include "atctl/cli/session.h"
 #include "draw.h"
 #include "lib/base/clock.h"
@@ -51,6 +52,7 @@ static int take_reading(struct top *top, struct at_error *err)
 	if (ret && ret != -ENODEV)
 		return ret;
 	top_view_update(&top->view, &status, top->read_at ? now - top->read_at : 0);
+	at_report_fetch(&top->view.agent, "", &top->view.status.entries);
 	top->read_at = now;
 	return 0;
 }
@@ -162,7 +164,7 @@ static enum at_exit run_top(const struct invocation *call, struct at_error *err)
 const struct command top_command = {
 	.name = "top",
 	.summary = "watch who prefers which CPUs, and who stays there",
-	.details = "Shows a map of the LLCs, one cell for each CPU, and every cgroup that has a mask\n"
+	.details = "Shows a map of the LLCs, one mark for each CPU, and every cgroup that has a mask\n"
 		   "with its use in CPUs, its residency and its spills over the last interval.\n"
 		   "The arrow and page keys scroll; q quits. NO_COLOR turns colour off.\n"
 		   "Without a terminal, or with --json, it prints one report and ends.\n",

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "atctl/cli/agent.h"
 #include "atctl/cli/report.h"
 #include "lib/machine/mask.h"
 
@@ -110,8 +111,17 @@ void top_view_update(struct top_view *view, struct at_status *status, double sec
 void top_view_free(struct top_view *view)
 {
 	at_status_free(&view->status);
+	at_report_free(&view->agent);
 	free(view->rows);
 	*view = (struct top_view){ 0 };
+}
+
+const char *top_row_group(const struct top_view *view, const struct top_row *row)
+{
+	const struct at_workload_report *workload =
+		at_report_find(&view->agent, row->named.entry->id);
+
+	return workload ? workload->group : NULL;
 }
 
 static struct json_object *row_json(const struct top_row *row)
@@ -144,5 +154,6 @@ struct json_object *top_view_json(const struct top_view *view, const struct at_t
 	json_object_object_add(object, "seconds", at_json_number(view->seconds));
 	json_object_object_add(object, "llcs", llcs);
 	json_object_object_add(object, "cgroups", cgroups);
+	agent_add_json(object, &view->agent);
 	return object;
 }

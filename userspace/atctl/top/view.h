@@ -3,6 +3,7 @@
 #ifndef ATCTL_TOP_VIEW_H
 #define ATCTL_TOP_VIEW_H
 
+#include "agent/report/report.h"
 #include "lib/base/json.h"
 #include "lib/kernel/status.h"
 #include "lib/machine/topology.h"
@@ -22,6 +23,7 @@ struct top_row {
 /* Starts out zeroed. */
 struct top_view {
 	struct at_status status;
+	struct at_report agent; /* the caller fills it after each update */
 	struct top_row *rows; /* one for each entry, busiest first */
 	size_t count;
 	double seconds; /* the length of the interval; 0 before there has been one */
@@ -31,6 +33,9 @@ struct top_view {
 /* Takes over @status, which was read @seconds after the one that @view holds (0 for the first). */
 void top_view_update(struct top_view *view, struct at_status *status, double seconds);
 void top_view_free(struct top_view *view);
+
+/* The name of the row's group, or NULL. */
+const char *top_row_group(const struct top_view *view, const struct top_row *row);
 
 struct json_object *top_view_json(const struct top_view *view, const struct at_topology *topo);
 

@@ -152,6 +152,14 @@ char *at_cgroup_name(const struct at_cgroup_tree *tree, uint64_t id)
 	return path ? at_must(strdup(path)) : at_format("id:%" PRIu64, id);
 }
 
+bool at_cgroup_holds(const char *ancestor, const char *path)
+{
+	const size_t length = strlen(ancestor);
+
+	return !strncmp(path, ancestor, length) &&
+	       (length == 1 || !path[length] || path[length] == '/');
+}
+
 bool at_cgroup_parent(char *path)
 {
 	char *slash = strrchr(path, '/');

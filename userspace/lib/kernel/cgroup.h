@@ -47,6 +47,9 @@ const char *at_cgroup_path(const struct at_cgroup_tree *tree, uint64_t id);
 /* The same as a new string, with id:N in place of NULL. */
 char *at_cgroup_name(const struct at_cgroup_tree *tree, uint64_t id);
 
+/* Whether @path is @ancestor, or lies below it. */
+bool at_cgroup_holds(const char *ancestor, const char *path);
+
 /* Cuts @path down to its parent's; false at the root. */
 bool at_cgroup_parent(char *path);
 

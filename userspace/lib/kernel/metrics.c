@@ -7,7 +7,6 @@
 
 #include "alias.h"
 #include "lib/base/escape.h"
-#include "lib/base/replace.h"
 #include "lib/machine/mask.h"
 
 #define PREFIX AT_METRIC_PREFIX
@@ -147,17 +146,4 @@ void at_metrics_print(FILE *out, const struct at_status *status)
 	print_mask_counts(out, &status->entries);
 	if (status->entries.count)
 		print_cgroups(out, status);
-}
-
-int at_metrics_save(const char *path, const struct at_status *status, struct at_error *err)
-{
-	struct at_replacement replacement;
-	int ret = at_replacement_open(&replacement, path, "metrics", err);
-
-	if (ret)
-		return ret;
-	at_metrics_print(replacement.file, status);
-	ret = at_replacement_commit(&replacement, err);
-	at_replacement_close(&replacement);
-	return ret;
 }

@@ -16,7 +16,4 @@ void at_metrics_describe(FILE *out, const char *name, const char *type, const ch
 /* cgroup="@path", with its kind and name if it has an alias. The caller frees it. */
 char *at_metrics_labels(const char *path);
 
-/* Replaces the file at @path in one step. */
-int at_metrics_save(const char *path, const struct at_status *status, struct at_error *err);
-
 #endif

@@ -56,7 +56,8 @@ int at_module_set_enabled(bool enabled, struct at_error *err)
 int at_module_tune(const char *root, const char *name, unsigned int value, struct at_error *err)
 {
 	char *path = at_format("%s" AT_SYSFS_DIR "/%s", root, name), *text = at_format("%u", value);
-	const int ret = at_file_is(text, "%s", path) ? 0 : at_file_write(path, text);
+	const int written = at_file_write(path, text);
+	const int ret = written && at_file_is(text, "%s", path) ? 0 : written;
 	const bool loaded = !access(dirname(path), F_OK);
 
 	free(text);

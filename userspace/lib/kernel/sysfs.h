@@ -28,7 +28,7 @@ int at_module_read_state(const char *root, struct at_module_state *state, struct
 
 int at_module_set_enabled(bool enabled, struct at_error *err);
 
-/* Gives the module's file @name the value @value, unless it has it: that needs no privilege. */
+/* Writes @value to the module's file @name. Without privilege, it succeeds if that is there. */
 int at_module_tune(const char *root, const char *name, unsigned int value, struct at_error *err);
 
 /* The module refuses a mask with a CPU that the machine lacks. This says which, in advance. */

@@ -3,9 +3,11 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-#include "atctl/doctor/checkup.h"
+#include "atctl/doctor/check.h"
+#include "lib/kernel/cgroup.h"
 #include "lib/kernel/livepatch.h"
 #include "lib/kernel/sysfs.h"
+#include "support/fake_status.h"
 #include "support/scratch.h"
 
 #define EFIVARS "/sys/firmware/efi/efivars/"
@@ -18,10 +20,12 @@
 #define write_literal(path, bytes) scratch_write_bytes(path, bytes, sizeof(bytes) - 1)
 
 static struct at_entry lease;
+static struct at_report agent;
 
 static int setup(void **state)
 {
 	scratch_setup(state);
+	at_report_free(&agent);
 	scratch_write("/proc/sys/kernel/osrelease", "6.1.0-9\n");
 	scratch_write("/proc/sys/kernel/ftrace_enabled", "1\n");
 	scratch_write("/proc/self/mounts", "cgroup2 /sys/fs/cgroup cgroup2 rw 0 0\n");
@@ -56,12 +60,13 @@ static void unload(void)
 static void expect(check_fn *check, enum verdict verdict, const char *detail, const char *remedy)
 {
 	struct finding finding = { 0 };
-	struct patient patient;
+	struct host host;
 	enum verdict got;
 
-	patient_init(&patient, scratch_root());
-	patient.entries = (struct at_entries){ &lease, patient.loaded ? 1 : 0 };
-	got = check(&patient, &finding);
+	host_init(&host, scratch_root());
+	host.entries = (struct at_entries){ &lease, host.loaded ? 1 : 0 };
+	host.agent = agent;
+	got = check(&host, &finding);
 	assert_contains(finding.detail, detail);
 	assert_int_equal(got, verdict);
 	assert_int_equal(remedy != NULL, verdict >= VERDICT_WARN);
@@ -69,6 +74,25 @@ static void expect(check_fn *check, enum verdict verdict, const char *detail, co
 		assert_contains(finding.remedy, remedy);
 	else
 		assert_string_equal(finding.remedy, "");
+}
+
+/* @expected is looked for in lines of the form "warn: DETAIL -> REMEDY". */
+static void expect_list(list_fn *list, size_t count, const char *expected)
+{
+	struct findings findings = {};
+	struct host host;
+	char text[2048] = "";
+
+	host_init(&host, scratch_root());
+	host.agent = agent;
+	list(&host, &findings);
+	for (size_t i = 0; i < findings.count; i++)
+		snprintf(strchr(text, '\0'), sizeof(text) - strlen(text), "%s: %.400s -> %.200s\n",
+			 findings.items[i].verdict == VERDICT_WARN ? "warn" : "other",
+			 findings.items[i].detail, findings.items[i].remedy);
+	free(findings.items);
+	assert_contains(text, expected);
+	assert_int_equal(findings.count, count);
 }
 
 static void kernel_options(void **state AT_UNUSED)
@@ -83,6 +107,9 @@ static void kernel_options(void **state AT_UNUSED)
 	scratch_write("/boot/config-6.1.0-9", "#\nCONFIG_PREEMPT_RT=y\n");
 	expect(check_options, VERDICT_FAIL, "has CONFIG_PREEMPT_RT", "boot");
 	scratch_remove("/boot");
+	scratch_write("/lib/modules/6.1.0-9/config", "#\nCONFIG_PREEMPT_RT=y\n");
+	expect(check_options, VERDICT_FAIL, "has CONFIG_PREEMPT_RT", "boot");
+	scratch_remove("/lib/modules/6.1.0-9/config");
 	expect(check_options, VERDICT_FAIL, "lacks CONFIG_DEBUG_INFO_BTF", "boot");
 	scratch_write("/sys/kernel/btf/vmlinux", "");
 	expect(check_options, VERDICT_SKIP, "no /boot/config-6.1.0-9", NULL);
@@ -228,16 +255,81 @@ static void agents_health(void **state AT_UNUSED)
 	expect(check_agent, VERDICT_WARN, "not running", "systemctl");
 }
 
+static void each_missing_hook_is_a_warning_with_its_cost(void **state AT_UNUSED)
+{
+	expect_list(list_missing_hooks, 0, "");
+	scratch_write(
+		AT_SYSFS_DIR "/hooks",
+		"select_task_rq_fair seen\ncan_migrate_task missing: inlined; no vetoes\n"
+		"task_tick_fair seen\nmigrate_swap missing: split; task_tick_fair pulls back\n");
+	expect(check_hooks, VERDICT_OK, "select_task_rq_fair, task_tick_fair fired", NULL);
+	expect_list(list_missing_hooks, 2,
+		    "warn: can_migrate_task is missing: inlined; no vetoes ->");
+	expect_list(list_missing_hooks, 2,
+		    "warn: migrate_swap is missing: split; task_tick_fair pulls");
+}
+
+static void the_key_is_the_one_that_dkms_signs_with(void **state AT_UNUSED)
+{
+	unload();
+	write_literal(SECURE_BOOT, "\6\0\0\0\1");
+	write_literal("/var/lib/shim-signed/mok/MOK.der", CERTIFICATE);
+	expect(check_secure_boot, VERDICT_FAIL, "MOK.der is not enrolled", "install mokutil, run");
+	write_literal("/var/lib/dkms/mok.pub", CERTIFICATE);
+	scratch_write("/etc/dkms/framework.conf", "# mok_certificate=/no\n");
+	expect(check_secure_boot, VERDICT_FAIL, "mok.pub is not enrolled", "mokutil");
+	write_literal("/root/site.der", CERTIFICATE);
+	scratch_write("/etc/dkms/framework.conf.d/site.conf",
+		      "mok_certificate=\"/root/site.der\"\n");
+	expect(check_secure_boot, VERDICT_FAIL, "not enrolled", "--import /root/site.der'");
+}
+
+static void the_agents_report_is_heeded(void **state AT_UNUSED)
+{
+	fake_reported(&agent, "/a", "first mask");
+	fake_reported(&agent, "/b", "residency 0.2")->withdrawn = strdup("residency");
+	expect_list(list_withdrawn_masks, 1,
+		    "warn: /b has no mask: residency 0.2 -> the agent tries");
+	scratch_remove("/proc/77");
+	expect(check_agent, VERDICT_OK, "running out of sight", NULL);
+	agent.state = AT_AGENT_STALLED;
+	expect(check_agent, VERDICT_FAIL, "is stalled", "restart");
+	agent.state = AT_AGENT_DEAD;
+	expect(check_agent, VERDICT_FAIL, "are lapsing", "restart");
+	unload();
+	expect(check_agent, VERDICT_FAIL, "have lapsed", "restart");
+}
+
+static void faults_of_the_configuration(void **state AT_UNUSED)
+{
+	scratch_mkdir("/cg/web.service");
+	setenv(AT_CGROUP_ROOT_ENV, scratch_path("/cg"), 1);
+	expect_list(list_config_faults, 0, "");
+	scratch_write("/etc/affinity-tailor.conf", "[workload]\nmatch = web, nope1, nope2\n");
+	expect_list(list_config_faults, 2, "affinity-tailor.conf:1: 'nope2' matches no cgroup");
+	scratch_write("/etc/affinity-tailor.conf.d/a.conf", "percentile = 0\n");
+	expect_list(list_config_faults, 1, "a.conf:1: percentile cannot be");
+}
+
 #define doctor_test(test) cmocka_unit_test_setup_teardown(test, setup, scratch_teardown)
 
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
-		doctor_test(kernel_options),	  doctor_test(headers_and_module),
-		doctor_test(cgroup_version),	  doctor_test(secure_boot),
-		doctor_test(signatures_required), doctor_test(ftrace_and_sched_ext),
-		doctor_test(other_livepatches),	  doctor_test(stalled_transitions),
-		doctor_test(state_and_hooks),	  doctor_test(agents_health),
+		doctor_test(kernel_options),
+		doctor_test(headers_and_module),
+		doctor_test(cgroup_version),
+		doctor_test(secure_boot),
+		doctor_test(signatures_required),
+		doctor_test(ftrace_and_sched_ext),
+		doctor_test(other_livepatches),
+		doctor_test(stalled_transitions),
+		doctor_test(state_and_hooks),
+		doctor_test(agents_health),
+		doctor_test(each_missing_hook_is_a_warning_with_its_cost),
+		doctor_test(the_key_is_the_one_that_dkms_signs_with),
+		doctor_test(the_agents_report_is_heeded),
+		doctor_test(faults_of_the_configuration),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

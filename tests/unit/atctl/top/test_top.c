@@ -192,6 +192,20 @@ static void long_lists_lose_whole_ranges(void **state AT_UNUSED)
 	assert_contains(drawn, " 100-101,...      /web\n");
 }
 
+static void groups_share_a_letter_and_say_why(void **state AT_UNUSED)
+{
+	use_machine("pack:1 l3:4 core:2 pu:2");
+	read_two(100, 0, 0, 0);
+	fake_talker(&view.agent, "/web", "/db");
+	fake_talker(&view.agent, "/db", "/web");
+	draw(80, 24, 0);
+	assert_contains(drawn,
+			" 0 aaaa  1 aaaa  2 aaaa  3 ....\ngroup a+b by 1200 wakeups/s: shop\n");
+	view.agent.state = AT_AGENT_DEAD;
+	draw(80, 24, 0);
+	assert_contains(drawn, "\nthe agent is dead");
+}
+
 static void counts_keep_to_six_columns(void **state AT_UNUSED)
 {
 	assert_string_equal(figure_count(9999).text, "9999");
@@ -213,6 +227,7 @@ int main(void)
 		top_test(a_small_window_says_that_cells_are_merged),
 		top_test(scrolling_stops_at_the_end),
 		top_test(long_lists_lose_whole_ranges),
+		top_test(groups_share_a_letter_and_say_why),
 		top_test(counts_keep_to_six_columns),
 	};
 

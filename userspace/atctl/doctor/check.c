@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-#include "checkup.h"
+#include "check.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,12 +9,11 @@
 #include "lib/base/file.h"
 #include "lib/kernel/sysfs.h"
 
-void patient_init(struct patient *patient, const char *root)
+void host_init(struct host *host, const char *root)
 {
-	*patient = (struct patient){ .root = root };
-	at_file_read(patient->release, sizeof(patient->release), "%s/proc/sys/kernel/osrelease",
-		     root);
-	patient->loaded = patient_has(patient, AT_SYSFS_MODULE_DIR);
+	*host = (struct host){ .root = root };
+	at_file_read(host->release, sizeof(host->release), "%s/proc/sys/kernel/osrelease", root);
+	host->loaded = host_has(host, AT_SYSFS_MODULE_DIR);
 }
 
 enum verdict found(struct finding *finding, enum verdict verdict, const char *fmt, ...)
@@ -36,6 +35,20 @@ void advise(struct finding *finding, const char *fmt, ...)
 	va_end(args);
 }
 
+struct finding *add_finding(struct findings *findings, enum verdict verdict, const char *fmt, ...)
+{
+	struct finding *finding;
+	va_list args;
+
+	findings->items = at_grow(findings->items, findings->count, sizeof(*findings->items));
+	finding = &findings->items[findings->count++];
+	*finding = (struct finding){ .verdict = verdict };
+	va_start(args, fmt);
+	vsnprintf(finding->detail, sizeof(finding->detail), fmt, args);
+	va_end(args);
+	return finding;
+}
+
 void list_append(char *list, size_t size, const char *item)
 {
 	const size_t used = strlen(list);
@@ -43,23 +56,23 @@ void list_append(char *list, size_t size, const char *item)
 	snprintf(list + used, size - used, "%s%s", used ? ", " : "", item);
 }
 
-static AT_PRINTF(2, 0) char *locate(const struct patient *patient, const char *fmt, va_list args)
+static AT_PRINTF(2, 0) char *locate(const struct host *host, const char *fmt, va_list args)
 {
 	char *path = at_vformat(fmt, args);
-	char *full = at_format("%s%s", patient->root, path);
+	char *full = at_format("%s%s", host->root, path);
 
 	free(path);
 	return full;
 }
 
-bool patient_has(const struct patient *patient, const char *fmt, ...)
+bool host_has(const struct host *host, const char *fmt, ...)
 {
 	va_list args;
 	bool exists;
 	char *path;
 
 	va_start(args, fmt);
-	path = locate(patient, fmt, args);
+	path = locate(host, fmt, args);
 	va_end(args);
 	exists = !access(path, F_OK);
 	free(path);
@@ -79,14 +92,14 @@ static char *read_to_end(FILE *file, size_t *size)
 	return contents;
 }
 
-char *patient_read(const struct patient *patient, size_t *size, const char *fmt, ...)
+char *host_read(const struct host *host, size_t *size, const char *fmt, ...)
 {
 	char *path, *contents;
 	va_list args;
 	FILE *file;
 
 	va_start(args, fmt);
-	path = locate(patient, fmt, args);
+	path = locate(host, fmt, args);
 	va_end(args);
 	file = fopen(path, "re");
 	free(path);
@@ -98,12 +111,12 @@ char *patient_read(const struct patient *patient, size_t *size, const char *fmt,
 	return contents;
 }
 
-bool module_at_hand(const struct patient *patient)
+bool module_at_hand(const struct host *host)
 {
 	size_t size;
-	char *index = patient_read(patient, &size, "/lib/modules/%s/modules.dep", patient->release);
+	char *index = host_read(host, &size, "/lib/modules/%s/modules.dep", host->release);
 	const bool installed = index && strstr(index, "/" AT_MODULE_NAME ".ko");
 
 	free(index);
-	return installed || patient->loaded;
+	return installed || host->loaded;
 }
