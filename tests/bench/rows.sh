@@ -103,8 +103,8 @@ row_lines() {
 
 # The agent takes longer to see who talks to whom than to see demand.
 row_warm_up_ms() {
-	case $1 in
-	split | chain | messages) echo 5300 ;;
+	case $1.${agent:+steered} in
+	split.steered | chain.steered | messages.steered) echo 5300 ;;
 	*) echo 1300 ;;
 	esac
 }

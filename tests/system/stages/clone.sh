@@ -14,7 +14,7 @@ one_command_steers_the_host() {
 	systemd-sysusers --inline 'u newcomer 1000 - /home/newcomer /bin/bash'
 	install -d -o newcomer /home/newcomer
 	chown -R newcomer affinity-tailor.git
-	as_newcomer git clone file:///run/stage/affinity-tailor.git
+	as_newcomer git clone -q file:///run/stage/affinity-tailor.git
 	refused '*run sudo make setup*' as_newcomer make -C $CHECKOUT setup
 	follow "From a checkout"
 	state_is steering
