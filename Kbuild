@@ -2,12 +2,12 @@
 
 obj-m := affinity_tailor.o
 affinity_tailor-y := module/main.o \
-	$(addprefix module/control/,netlink.o sysfs.o) \
+	$(addprefix module/control/,change.o netlink.o read.o sysfs.o wakeups.o) \
 	$(addprefix module/patch/,exiting.o livepatch.o report.o selftest.o state.o) \
-	$(addprefix module/sched/,balance.o hooks.o lookup.o machine.o migrate.o policy.o pullback.o \
-		steering.o) \
+	$(addprefix module/sched/,balance.o freemap.o hooks.o lookup.o machine.o migrate.o pairs.o \
+		policy.o pullback.o sample.o search.o setup.o steering.o waker.o) \
 	$(addprefix module/table/,account.o cgroups.o events.o table.o) \
-	$(addprefix module/compat/,layout.o symbols.o)
+	$(addprefix module/compat/,layout.o symbols.o tracepoints.o)
 
 at-version := $(shell sed -n 's/^PACKAGE_VERSION="\(.*\)"/\1/p' $(src)/dkms.conf)
 ccflags-y := -I$(src)/include -I$(src)/module -I$(obj)/module/compat -DAT_VERSION='"$(at-version)"' \

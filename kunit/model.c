@@ -4,6 +4,9 @@
 #include <linux/percpu.h>
 #include <linux/sched.h>
 
+#include "sched/freemap.h"
+#include "sched/waker.h"
+
 struct cpus {
 	DECLARE_BITMAP(bits, AT_MAX_CPUS);
 };
@@ -14,7 +17,8 @@ unsigned int model_looks;
 static DEFINE_PER_CPU(struct at_scratch, scratch);
 static struct cpus mask, allowed, active, housekeeping, preferred, spill_mask, spill_allowed;
 static struct cpus busy, crowded, background, realtime, spill, raced, claimed;
-static bool task_is_background, waker_is_passing;
+static struct cpus taken, stale, throttled, spill_throttled;
+static bool task_is_background, spill_is_background, waker_is_passing;
 
 static const unsigned long *parse(struct kunit *test, struct cpus *cpus, const char *list)
 {
@@ -44,7 +48,13 @@ struct at_task model_load(struct kunit *test, const struct scene *scene)
 	parse(test, &spill_mask, scene->spill_mask);
 	parse(test, &spill_allowed, scene->spill_allowed ?: "all");
 	parse(test, &raced, scene->raced);
-	parse(test, &claimed, NULL);
+	parse(test, &claimed, scene->claimed);
+	parse(test, &taken, scene->taken);
+	parse(test, &stale, scene->stale);
+	parse(test, &throttled, scene->throttled);
+	parse(test, &spill_throttled, scene->spill_throttled);
+	memset(this_cpu_ptr(&scratch), 0, sizeof(scratch));
+	spill_is_background = scene->spill_is_background;
 	task_is_background = scene->task_is_background;
 	waker_is_passing = scene->waker_is_passing;
 	model_looks = 0;
@@ -71,9 +81,40 @@ unsigned int at_cpu_tasks(int cpu)
 enum at_cpu_state at_cpu_state(int cpu)
 {
 	model_looks++;
+	__clear_bit(cpu, stale.bits);
+	if (__test_and_clear_bit(cpu, taken.bits)) {
+		__set_bit(cpu, busy.bits);
+		return AT_CPU_IDLE;
+	}
 	if (at_cpu_foreground_tasks(cpu) || test_bit(cpu, claimed.bits))
 		return AT_CPU_BUSY;
 	return at_cpu_tasks(cpu) ? AT_CPU_BACKGROUND : AT_CPU_IDLE;
+}
+
+bool at_cpu_is_taken(int cpu)
+{
+	return at_cpu_tasks(cpu) || test_bit(cpu, claimed.bits);
+}
+
+bool at_cpu_is_isolated(int cpu)
+{
+	return !test_bit(cpu, housekeeping.bits) || !test_bit(cpu, active.bits);
+}
+
+void at_freemap_read(unsigned long *cpus)
+{
+	unsigned int cpu;
+
+	for (cpu = 0; cpu < at_machine.nr_cpus; cpu++)
+		__assign_bit(cpu, cpus, !at_cpu_foreground_tasks(cpu) || test_bit(cpu, stale.bits));
+}
+
+bool at_freemap_is_empty(void)
+{
+	static struct cpus map;
+
+	at_freemap_read(map.bits);
+	return bitmap_empty(map.bits, at_machine.nr_cpus);
 }
 
 bool at_cpu_claim(int cpu)
@@ -130,7 +171,13 @@ bool at_waker_is_passing(void)
 	return waker_is_passing;
 }
 
+/* The scene's task has no task_struct, and a spill has. */
 bool at_task_is_background(const struct task_struct *p)
 {
-	return task_is_background;
+	return p ? spill_is_background : task_is_background;
+}
+
+bool at_task_is_throttled_on(const struct task_struct *p, int cpu)
+{
+	return test_bit(cpu, p ? spill_throttled.bits : throttled.bits);
 }

@@ -18,6 +18,7 @@ struct scene {
 	const char *allowed;
 	int cpu;
 	bool task_is_background;
+	bool spill_is_background;
 	bool waker_is_passing;
 
 	const char *busy; /* one task */
@@ -28,6 +29,11 @@ struct scene {
 	const char *spill_mask;
 	const char *spill_allowed;
 	const char *raced; /* looks idle, but somebody else's claim wins */
+	const char *taken; /* idle at the first look, and busy at the second */
+	const char *claimed; /* idle, with a task on its way */
+	const char *stale; /* busy, but still in the map of free CPUs */
+	const char *throttled; /* the task's cgroup is */
+	const char *spill_throttled;
 	const char *offline;
 	const char *isolated;
 	const char *neighbours; /* in other masks */

@@ -19,6 +19,13 @@ static const struct wake_row wake_rows[] = {
 	{ "idle core before a sibling", 6, { .mask = "4-7", .cpu = 4, .busy = "4" } },
 	{ "last LLC before an idle core", 5, { .mask = "0-7", .cpu = 4, .busy = "4,6-7" } },
 	{ "other LLC at home before spill", 0, { .mask = "0,4", .cpu = 4, .busy = "4" } },
+	{ "own node at home before the other", 0, { .mask = "0,7-8", .cpu = 7, .busy = "7" } },
+	{ "a claimed sibling is not idle", 6, { .mask = "4-7", .claimed = "4" } },
+	{ "a best CPU that was taken meanwhile", 7,
+	  { .mask = "4-7", .busy = "4,6", .taken = "5", .allowed = "0,4-7" } },
+	{ "the last tier's best CPU was taken", 15,
+	  { .mask = "0", .busy = "0-12,14", .taken = "13", .neighbours = "all" } },
+	{ "a wakeup minds no throttling", 4, { .mask = "4-7", .throttled = "all" } },
 	{ "background previous CPU", 4, { .mask = "4-7", .cpu = 4, .background = "4" } },
 	{ "idle thread before background", 7,
 	  { .mask = "4-7", .cpu = 4, .busy = "4,6", .background = "5" } },
@@ -71,6 +78,13 @@ static const struct wake_row wake_rows[] = {
 	  { .mask = "4-7", .cpu = 4, .busy = "4-7", .neighbours = "0-1" } },
 	{ "spill to a near neighbour before far", 0,
 	  { .mask = "4-7", .cpu = 4, .busy = "4-7", .neighbours = "0-3" } },
+	{ "spill on the task's own node first", 0,
+	  { .mask = "7-8", .cpu = 7, .busy = "4-11" } },
+	{ "spill past a home as large as the limit", 4, { 16, 4, .mask = "0-3", .busy = "0-3" } },
+	{ "spill past a stale home beyond the limit", 12,
+	  { 16, 4, .mask = "0-11", .busy = "0-11", .stale = "0-11" } },
+	{ "spill to the one free CPU of 8192", 5000,
+	  { 8192, 4, .mask = "0-99", .busy = "0-4999,5001-8191" } },
 	{ "spill stays where it was", 3, { .mask = "4-7", .cpu = 3, .busy = "2,4-7" } },
 	{ "queue when all is busy", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all" } },
 
@@ -127,6 +141,17 @@ static const struct row pull_rows[] = {
 	{ "pull within the LLC", 6, { .mask = "0-3,6", .cpu = 7, .busy = "7" } },
 	{ "no pull to a full home", AT_NO_CPU, { .mask = "4-7", .busy = "0,4-7" } },
 	{ "no pull against affinity", AT_NO_CPU, { .mask = "4-7", .allowed = "0", .busy = "0" } },
+	{ "no pull to a throttled CPU", 6, { .mask = "4-6", .busy = "0", .throttled = "4-5" } },
+	{ "no pull to a throttled home", AT_NO_CPU, { .mask = "4-5", .busy = "0", .throttled = "4-5" } },
+	{ "no eviction for a throttled task", AT_NO_CPU,
+	  { .mask = "4", .busy = "0", .spill = "4", .spill_mask = "9", .throttled = "4" } },
+	{ "no eviction to a throttled CPU", AT_NO_CPU,
+	  { .mask = "4", .busy = "0", .spill = "4", .spill_mask = "9", .spill_throttled = "0,9" } },
+	{ "background evicts no foreground", AT_NO_CPU,
+	  { .mask = "4", .background = "0", .spill = "4", .spill_mask = "9", .task_is_background = true } },
+	{ "background evicts its own kind", 4,
+	  { .mask = "4", .background = "0", .spill = "4", .spill_mask = "9",
+	    .task_is_background = true, .spill_is_background = true }, 9, true },
 	{ "idle CPU before an eviction", 5,
 	  { .mask = "4-5", .busy = "0", .spill = "4", .spill_mask = "9" } },
 	{ "spill trades places", 5,
@@ -217,13 +242,44 @@ static void simultaneous_choices_differ(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, AT_WAKE_PLAIN, 0), AT_NO_CPU);
 }
 
+/* Home's eight CPUs, and then one budget for the spill. */
 static void scan_is_bounded(struct kunit *test)
 {
-	const struct scene scene = { 8192, 32, .mask = "8-15", .cpu = 0, .busy = "all" };
+	const struct scene scene = { 8192, 32, .mask = "8-15", .busy = "all", .stale = "all" };
 	const struct at_task task = model_load(test, &scene);
 
 	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, AT_WAKE_PLAIN, 0), AT_NO_CPU);
-	KUNIT_EXPECT_EQ(test, model_looks, 32);
+	KUNIT_EXPECT_EQ(test, model_looks, 8 + 32);
+}
+
+static void a_full_machine_is_known_at_once(struct kunit *test)
+{
+	const struct at_task task =
+		model_load(test, &(struct scene){ 8192, .mask = "8-4095", .busy = "all" });
+
+	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, AT_WAKE_PLAIN, 0), AT_NO_CPU);
+	KUNIT_EXPECT_EQ(test, model_looks, 0);
+}
+
+/* CPUs with background work stay in the map, and are no use to more of it. */
+static void retries_reach_every_cpu(struct kunit *test)
+{
+	const struct scene scene = { 64, 4, .mask = "0-7", .background = "0-49,51-63",
+				     .task_is_background = true };
+	const struct at_task task = model_load(test, &scene);
+	int tries, cpu = AT_NO_CPU;
+
+	for (tries = 0; tries < 64 / 3 && cpu < 0; tries++)
+		cpu = at_policy_wake(&task, AT_WAKE_PLAIN, 0);
+	KUNIT_EXPECT_EQ(test, cpu, 50);
+}
+
+static void relief_minds_throttling(struct kunit *test)
+{
+	const struct scene scene = { .mask = "0-1", .crowded = "0", .throttled = "1-8" };
+	const struct at_task task = model_load(test, &scene);
+
+	KUNIT_EXPECT_EQ(test, at_policy_relieve(&task), 9);
 }
 
 static const char *as_list(char *text, unsigned long cpus)
@@ -278,10 +334,17 @@ static void wakeups_obey_the_rules(struct kunit *test)
 }
 
 static struct kunit_case cases[] = {
-	KUNIT_CASE_PARAM(wake, wake_gen_params), KUNIT_CASE_PARAM(queue, queue_gen_params),
-	KUNIT_CASE_PARAM(veto, veto_gen_params), KUNIT_CASE_PARAM(pull, pull_gen_params),
-	KUNIT_CASE(simultaneous_choices_differ), KUNIT_CASE(scan_is_bounded),
-	KUNIT_CASE(wakeups_obey_the_rules),	 {},
+	KUNIT_CASE_PARAM(wake, wake_gen_params),
+	KUNIT_CASE_PARAM(queue, queue_gen_params),
+	KUNIT_CASE_PARAM(veto, veto_gen_params),
+	KUNIT_CASE_PARAM(pull, pull_gen_params),
+	KUNIT_CASE(simultaneous_choices_differ),
+	KUNIT_CASE(scan_is_bounded),
+	KUNIT_CASE(a_full_machine_is_known_at_once),
+	KUNIT_CASE(retries_reach_every_cpu),
+	KUNIT_CASE(relief_minds_throttling),
+	KUNIT_CASE(wakeups_obey_the_rules),
+	{},
 };
 
 static struct kunit_suite suite = { .name = "affinity_tailor_policy", .test_cases = cases };

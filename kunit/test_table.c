@@ -39,7 +39,7 @@ static void changing(const struct at_entry *entry)
 	open_changes++;
 }
 
-static void changed(const struct at_entry *entry, enum at_event event)
+static void changed(struct at_entry *entry, enum at_event event)
 {
 	open_changes--;
 	events[event]++;

@@ -3,37 +3,29 @@
 #include <linux/module.h>
 
 #include "compat/layout.h"
+#include "compat/tracepoints.h"
 #include "control/netlink.h"
+#include "control/read.h"
 #include "control/sysfs.h"
 #include "patch/livepatch.h"
 #include "patch/state.h"
-#include "sched/lookup.h"
-#include "sched/machine.h"
-#include "sched/migrate.h"
-#include "sched/pullback.h"
+#include "sched/setup.h"
 #include "table/events.h"
 
 static int __init at_init(void)
 {
-	int err = at_symbols_init() ?: at_layout_init() ?: at_events_init(at_netlink_notify);
+	int err = at_symbols_init() ?: at_layout_init() ?: at_tracepoints_init();
 
+	if (!err)
+		err = at_events_init(at_read_notify);
 	if (err)
 		return err;
-	err = at_lookup_init();
+	err = at_sched_init();
 	if (err)
 		goto exit_events;
-	err = at_machine_init();
-	if (err)
-		goto exit_lookup;
-	err = at_migrate_init();
-	if (err)
-		goto exit_machine;
-	err = at_pullback_init();
-	if (err)
-		goto exit_migrate;
 	err = at_netlink_init();
 	if (err)
-		goto exit_pullback;
+		goto exit_sched;
 	err = at_state_init();
 	if (err)
 		goto exit_netlink;
@@ -54,14 +46,8 @@ exit_state:
 	at_state_exit();
 exit_netlink:
 	at_netlink_exit();
-exit_pullback:
-	at_pullback_exit();
-exit_migrate:
-	at_migrate_exit();
-exit_machine:
-	at_machine_exit();
-exit_lookup:
-	at_lookup_exit();
+exit_sched:
+	at_sched_exit();
 exit_events:
 	at_events_exit();
 	return err;
@@ -74,10 +60,7 @@ static void __exit at_exit(void)
 	at_sysfs_exit();
 	at_state_exit();
 	at_netlink_exit();
-	at_pullback_exit();
-	at_migrate_exit();
-	at_machine_exit();
-	at_lookup_exit();
+	at_sched_exit();
 	at_events_exit();
 }
 

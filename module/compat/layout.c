@@ -6,13 +6,15 @@
 
 #define ANY_SIZE 0
 
-unsigned int at_offsets[AT_NR_FIELDS] __read_mostly;
+int at_offsets[AT_NR_FIELDS] __read_mostly;
+bool at_group_queues_are_percpu __read_mostly;
 
 struct field {
 	const char *type;
 	const char *name;
 	size_t size;
 	const char *newer_name;
+	bool optional;
 };
 
 static const struct field fields[AT_NR_FIELDS] __initconst = {
@@ -23,6 +25,17 @@ static const struct field fields[AT_NR_FIELDS] __initconst = {
 	[AT_RQ_CURR] = { "rq", "curr", sizeof(void *) },
 	[AT_RQ_SD] = { "rq", "sd", sizeof(void *) },
 	[AT_RQ_CFS] = { "rq", "cfs", ANY_SIZE },
+#ifdef CONFIG_SCHED_CORE
+	[AT_RQ_CORE] = { "rq", "core", sizeof(void *) },
+	[AT_RQ_CORE_ENABLED] = { "rq", "core_enabled", sizeof(int) },
+	[AT_RQ_CORE_COOKIE] = { "rq", "core_cookie", sizeof(long) },
+#endif
+#ifdef CONFIG_CFS_BANDWIDTH
+	[AT_GROUP_QUEUES] = { "task_group", "cfs_rq", sizeof(void *) },
+	[AT_CFS_THROTTLE_COUNT] = { "cfs_rq", "throttle_count", sizeof(int) },
+#endif
+	[AT_CFS_DELAYED] = { "cfs_rq", "h_nr_delayed", sizeof(int), .optional = true },
+	[AT_CFS_RUNNABLE] = { "cfs_rq", "h_nr_runnable", sizeof(int), .optional = true },
 	[AT_CFS_LOAD] = { "cfs_rq", "load", sizeof(struct load_weight) },
 	[AT_CFS_QUEUED] = { "cfs_rq", "h_nr_running", sizeof(int), "h_nr_queued" },
 	[AT_CFS_IDLE_QUEUED] = { "cfs_rq", "idle_h_nr_running", sizeof(int), "h_nr_idle" },
@@ -61,8 +74,9 @@ static bool __init is_field(const struct field *field, const char *name,
 	       field->size == (btf_type_is_ptr(type) ? sizeof(void *) : type->size);
 }
 
-/* The offset of @field in @parent or in its anonymous members, or -ENOENT. */
-static int __init find_offset(const struct btf_type *parent, const struct field *field)
+/* The offset of @field in @parent or in its anonymous members, or -ENOENT. Sets *@found. */
+static int __init find_offset(const struct btf_type *parent, const struct field *field,
+			      const struct btf_type **found)
 {
 	const struct btf_member *member = btf_type_member(parent);
 	unsigned int i;
@@ -74,10 +88,11 @@ static int __init find_offset(const struct btf_type *parent, const struct field 
 
 		if (__btf_member_bitfield_size(parent, member))
 			continue;
+		*found = type;
 		if (is_field(field, name, type))
 			return offset;
 		if (!*name && btf_type_is_struct(type)) {
-			int inner = find_offset(type, field);
+			int inner = find_offset(type, field, found);
 
 			if (inner >= 0)
 				return offset + inner;
@@ -92,14 +107,19 @@ static int __init find_fields(void)
 
 	for (i = 0; i < AT_NR_FIELDS; i++) {
 		const struct btf_type *type = find_type(fields[i].type, BTF_KIND_STRUCT);
-		int offset = type ? find_offset(type, &fields[i]) : -ENOENT;
+		int offset = type ? find_offset(type, &fields[i], &type) : -ENOENT;
 
-		if (offset < 0) {
+		if (offset < 0 && !fields[i].optional) {
 			pr_err("struct %s has no member %s of the expected size in this kernel\n",
 			       fields[i].type, fields[i].name);
 			return -EOPNOTSUPP;
 		}
 		at_offsets[i] = offset;
+#ifdef CONFIG_CFS_BANDWIDTH
+		/* It is an array of pointers in older kernels. */
+		if (i == AT_GROUP_QUEUES)
+			at_group_queues_are_percpu = !btf_type_is_ptr(resolve(type->type));
+#endif
 	}
 	return 0;
 }

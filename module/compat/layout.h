@@ -39,6 +39,17 @@ enum at_field {
 	AT_RQ_CURR,
 	AT_RQ_SD,
 	AT_RQ_CFS,
+#ifdef CONFIG_SCHED_CORE
+	AT_RQ_CORE,
+	AT_RQ_CORE_ENABLED,
+	AT_RQ_CORE_COOKIE,
+#endif
+#ifdef CONFIG_CFS_BANDWIDTH
+	AT_GROUP_QUEUES,
+	AT_CFS_THROTTLE_COUNT,
+#endif
+	AT_CFS_DELAYED,
+	AT_CFS_RUNNABLE,
 	AT_CFS_LOAD,
 	AT_CFS_QUEUED,
 	AT_CFS_IDLE_QUEUED,
@@ -55,7 +66,9 @@ enum at_field {
 	AT_NR_FIELDS
 };
 
-extern unsigned int at_offsets[AT_NR_FIELDS];
+/* Negative for an optional member that this kernel lacks. */
+extern int at_offsets[AT_NR_FIELDS];
+extern bool at_group_queues_are_percpu;
 
 /* The argument of migration_cpu_stop(), which at_layout_init() compares with the kernel's. */
 struct at_migration_arg {
@@ -90,6 +103,48 @@ static inline const struct rq *at_cpu_rq(int cpu)
 static inline struct task_struct *at_rq_curr(const struct rq *rq)
 {
 	return (struct task_struct *)at_read_ulong(rq, AT_RQ_CURR);
+}
+
+/* Tasks that sleep, but stay queued until they have waited off the time that they overran. */
+static inline unsigned int at_rq_delayed(const struct rq *rq)
+{
+	const void *cfs = at_member(rq, AT_RQ_CFS);
+
+	if (at_offsets[AT_CFS_DELAYED] >= 0)
+		return at_read_uint(cfs, AT_CFS_DELAYED);
+	if (at_offsets[AT_CFS_RUNNABLE] < 0)
+		return 0;
+	return max_t(int, at_read_uint(cfs, AT_CFS_QUEUED) - at_read_uint(cfs, AT_CFS_RUNNABLE), 0);
+}
+
+/* Does the core run tasks that must not have just anybody on its other threads? */
+static inline bool at_rq_has_core_cookie(const struct rq *rq)
+{
+#ifdef CONFIG_SCHED_CORE
+	return at_read_uint(rq, AT_RQ_CORE_ENABLED) &&
+	       at_read_ulong((const void *)at_read_ulong(rq, AT_RQ_CORE), AT_RQ_CORE_COOKIE);
+#else
+	return false;
+#endif
+}
+
+/* Has @p's cgroup, or an ancestor, used up its quota on @cpu? The caller holds RCU. */
+static inline bool at_group_is_throttled(const struct task_struct *p, int cpu)
+{
+#ifdef CONFIG_CFS_BANDWIDTH
+	const unsigned long queues = at_read_ulong(READ_ONCE(p->sched_task_group), AT_GROUP_QUEUES);
+	const void *cfs = at_group_queues_are_percpu ? per_cpu_ptr((char __percpu *)queues, cpu) :
+						       ((char **)queues)[cpu];
+
+	return at_read_uint(cfs, AT_CFS_THROTTLE_COUNT);
+#else
+	return false;
+#endif
+}
+
+static inline bool at_task_is_fair(const struct task_struct *p)
+{
+	return READ_ONCE(p->sched_class) == at_kernel.fair_class;
 }
 
 static inline struct sched_domain *at_env_domain(const struct lb_env *env)

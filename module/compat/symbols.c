@@ -77,6 +77,7 @@ static struct symbol symbols[] __ro_after_init = {
 	{ "ftrace_location", CALL(at_ftrace_location) },
 	{ "runqueues", .slot = &at_kernel.runqueues },
 	{ "sd_llc", .slot = &at_kernel.sd_llc },
+	{ "fair_sched_class", .slot = &at_kernel.fair_class },
 	{ "cgroup_mutex", .slot = &at_kernel.cgroup_mutex },
 	{ "klp_mutex", .slot = &at_kernel.klp_mutex },
 	{ "klp_patches", .slot = &at_kernel.klp_patches },

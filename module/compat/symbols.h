@@ -70,6 +70,7 @@ DECLARE_STATIC_CALL(at_btf_resolve, btf_type_skip_modifiers);
 struct at_kernel_data {
 	char __percpu *runqueues;
 	struct sched_domain __rcu *__percpu *sd_llc;
+	const struct sched_class *fair_class;
 	struct mutex *cgroup_mutex;
 	struct mutex *klp_mutex;
 	struct list_head *klp_patches;

@@ -3,14 +3,7 @@
 #ifndef AT_NETLINK_H
 #define AT_NETLINK_H
 
-#include "table/table.h"
-
-extern unsigned int at_lease_seconds;
-
 int at_netlink_init(void);
 void at_netlink_exit(void);
-
-/* The caller holds the table's lock. */
-void at_netlink_notify(const struct at_entry *entry, enum at_event event);
 
 #endif

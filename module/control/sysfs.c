@@ -5,12 +5,12 @@
 #include <linux/moduleparam.h>
 #include <linux/sysfs.h>
 
-#include "netlink.h"
+#include "change.h"
 #include "patch/report.h"
 #include "patch/state.h"
-#include "sched/hooks.h"
 #include "sched/pullback.h"
 #include "sched/steering.h"
+#include "sched/waker.h"
 
 struct tunable {
 	struct kobj_attribute attribute;

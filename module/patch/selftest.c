@@ -19,7 +19,7 @@ static int balanced_cpu(void)
 	int cpu;
 
 	for_each_online_cpu(cpu) {
-		if (at_cpu_is_balanced(cpu) && test_bit(cpu, at_machine.housekeeping))
+		if (!at_cpu_is_isolated(cpu))
 			return cpu;
 	}
 	return -1;

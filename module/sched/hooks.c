@@ -1,22 +1,14 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "hooks.h"
 
+#include "freemap.h"
 #include "lookup.h"
 #include "policy.h"
 #include "pullback.h"
+#include "sample.h"
+#include "waker.h"
 
-unsigned int at_brief_waker_us __read_mostly = 50;
 unsigned long at_hooks_seen __read_mostly;
-
-/* The hint often lies: a busy server gives it with every reply. */
-static bool waker_is_brief(void)
-{
-	u64 limit = (u64)READ_ONCE(at_brief_waker_us) * NSEC_PER_USEC;
-	const struct sched_entity *se = &current->se;
-
-	return se->sum_exec_runtime < limit * current->nvcsw &&
-	       se->sum_exec_runtime - se->prev_sum_exec_runtime < limit;
-}
 
 static enum at_wake_kind wake_kind(int flags)
 {
@@ -26,7 +18,8 @@ static enum at_wake_kind wake_kind(int flags)
 		return AT_WAKE_HANDOVER;
 	if (!(flags & AT_WF_SYNC) || (current->flags & PF_EXITING))
 		return AT_WAKE_PLAIN;
-	return waker_is_brief() ? AT_WAKE_SYNC_BRIEF : AT_WAKE_SYNC;
+	/* The hint often lies: a busy server gives it with every reply. */
+	return at_waker_is_brief() ? AT_WAKE_SYNC_BRIEF : AT_WAKE_SYNC;
 }
 
 static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int flags,
@@ -38,6 +31,9 @@ static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int fl
 	if (at_assume(flags & (AT_WF_TTWU | AT_WF_FORK | AT_WF_EXEC),
 		      "select_task_rq_fair was called with unknown flags"))
 		cpu = at_policy_wake(&task, wake_kind(flags), smp_processor_id());
+
+	if (flags & AT_WF_TTWU)
+		at_sample_wakeup(entry);
 
 	if (cpu < 0) {
 		int stock_cpu = static_call(at_stock_select)(p, prev_cpu, flags);
@@ -76,6 +72,8 @@ void at_hook_tick(struct rq *rq, struct task_struct *curr, int queued)
 	static_call(at_stock_tick)(rq, curr, queued);
 	if (at_hook_acts(AT_HOOK_TICK) &&
 	    at_assume(rq == at_cpu_rq(cpu) && at_read_uint(rq, AT_RQ_CPU) == cpu,
-		      "task_tick_fair was called with another CPU's runqueue"))
+		      "task_tick_fair was called with another CPU's runqueue")) {
+		at_freemap_update(cpu);
 		at_pullback_tick(cpu);
+	}
 }

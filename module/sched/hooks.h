@@ -10,9 +10,6 @@
 #include "compat/symbols.h"
 #include "steering.h"
 
-/* A sync waker counts as brief if it runs for less than this between sleeps, on average. */
-extern unsigned int at_brief_waker_us;
-
 /* Bits of enum at_hook: those that the scheduler has called. */
 extern unsigned long at_hooks_seen;
 

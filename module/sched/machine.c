@@ -4,11 +4,11 @@
 #include <asm/tsc.h>
 #include <linux/percpu.h>
 #include <linux/sched/isolation.h>
-#include <linux/sched/rt.h>
 #include <linux/topology.h>
 
-#include "compat/layout.h"
+#include "freemap.h"
 #include "lookup.h"
+#include "runqueue.h"
 
 /*
  * A chosen CPU still looks idle until the task is queued there, so two wakers could both pick it.
@@ -18,6 +18,9 @@
  */
 #define CLAIM_US 250
 #define CLAIM_CLOCK_SHIFT 10
+
+/* That of a task at nice 0, taken for one that has not arrived yet. */
+#define ORDINARY_WEIGHT (1UL << 2 * SCHED_FIXEDPOINT_SHIFT)
 
 static DEFINE_PER_CPU_ALIGNED(u64, claims);
 static u32 claim_duration __ro_after_init;
@@ -51,7 +54,7 @@ static __always_inline bool claim(int cpu, const struct rq *rq)
 static __always_inline bool is_available(int cpu, const struct rq *rq)
 {
 	return !at_read_uint(rq, AT_RQ_TTWU_PENDING) && at_read_ulong(rq, AT_RQ_SD) &&
-	       !vcpu_is_preempted(cpu);
+	       !vcpu_is_preempted(cpu) && !at_rq_has_core_cookie(rq);
 }
 
 bool at_cpu_claim(int cpu)
@@ -63,51 +66,75 @@ bool at_cpu_claim_if_idle(int cpu)
 {
 	const struct rq *rq = at_cpu_rq(cpu);
 
-	return !at_read_uint(rq, AT_RQ_NR_RUNNING) && is_available(cpu, rq) && claim(cpu, rq);
+	return !at_rq_queued(rq) && is_available(cpu, rq) && claim(cpu, rq);
 }
 
-static unsigned int background_tasks(const struct rq *rq)
+static __always_inline bool is_claimed(int cpu, const struct rq *rq)
 {
-	return at_read_uint(at_member(rq, AT_RQ_CFS), AT_CFS_IDLE_QUEUED);
+	return claim_holds(READ_ONCE(per_cpu(claims, cpu)), rq);
 }
 
 enum at_cpu_state at_cpu_state(int cpu)
 {
 	const struct rq *rq = at_cpu_rq(cpu);
-	unsigned int tasks = at_read_uint(rq, AT_RQ_NR_RUNNING);
 
-	if ((tasks && tasks != background_tasks(rq)) || !is_available(cpu, rq) ||
-	    claim_holds(READ_ONCE(per_cpu(claims, cpu)), rq))
+	if (!at_rq_is_free(rq)) {
+		at_freemap_update(cpu);
 		return AT_CPU_BUSY;
-	return tasks ? AT_CPU_BACKGROUND : AT_CPU_IDLE;
+	}
+	if (!is_available(cpu, rq) || is_claimed(cpu, rq))
+		return AT_CPU_BUSY;
+	return at_rq_queued(rq) ? AT_CPU_BACKGROUND : AT_CPU_IDLE;
+}
+
+static bool awaits_task(int cpu, const struct rq *rq)
+{
+	return at_read_uint(rq, AT_RQ_TTWU_PENDING) || is_claimed(cpu, rq);
+}
+
+bool at_cpu_is_taken(int cpu)
+{
+	const struct rq *rq = at_cpu_rq(cpu);
+
+	return at_rq_queued(rq) || awaits_task(cpu, rq);
+}
+
+static unsigned int queued_less(const struct rq *rq, unsigned int some)
+{
+	return max_t(int, at_rq_queued(rq) - some, 0);
 }
 
 unsigned int at_cpu_tasks(int cpu)
 {
-	return at_read_uint(at_cpu_rq(cpu), AT_RQ_NR_RUNNING);
+	const struct rq *rq = at_cpu_rq(cpu);
+
+	return queued_less(rq, at_rq_delayed(rq));
 }
 
+/* A task can be both delayed and background, so this errs on the high side. */
 unsigned int at_cpu_foreground_tasks(int cpu)
 {
-	unsigned int tasks = at_cpu_tasks(cpu), background = background_tasks(at_cpu_rq(cpu));
+	const struct rq *rq = at_cpu_rq(cpu);
 
-	return tasks > background ? tasks - background : 0;
+	return queued_less(rq, max(at_rq_delayed(rq), at_rq_background(rq)));
 }
 
 /* Offline CPUs and isolated cpuset partitions have no scheduler domain. */
-bool at_cpu_is_balanced(int cpu)
+bool at_cpu_is_isolated(int cpu)
 {
-	return at_read_ulong(at_cpu_rq(cpu), AT_RQ_SD);
+	return !cpumask_test_cpu(cpu, &housekeeping) || !at_read_ulong(at_cpu_rq(cpu), AT_RQ_SD);
 }
 
 unsigned long at_cpu_weight(int cpu)
 {
-	const void *cfs = at_member(at_cpu_rq(cpu), AT_RQ_CFS);
+	const struct rq *rq = at_cpu_rq(cpu);
+	const void *cfs = at_member(rq, AT_RQ_CFS);
 	const struct load_weight *load = at_member(cfs, AT_CFS_LOAD);
 
-	if (at_cpu_tasks(cpu) > at_read_uint(cfs, AT_CFS_QUEUED) || !at_cpu_is_balanced(cpu))
+	if (at_rq_queued(rq) > at_read_uint(cfs, AT_CFS_QUEUED) || !at_read_ulong(rq, AT_RQ_SD) ||
+	    at_rq_has_core_cookie(rq))
 		return AT_WEIGHT_CLOSED;
-	return READ_ONCE(load->weight);
+	return READ_ONCE(load->weight) + (awaits_task(cpu, rq) ? ORDINARY_WEIGHT : 0);
 }
 
 const unsigned long *at_cpu_core(int cpu)
@@ -117,9 +144,7 @@ const unsigned long *at_cpu_core(int cpu)
 
 const unsigned long *at_cpu_llc(int cpu)
 {
-	struct sched_domain *llc = rcu_dereference_sched(*per_cpu_ptr(at_kernel.sd_llc, cpu));
-
-	return cpumask_bits(llc ? sched_domain_span(llc) : cpumask_of(cpu));
+	return cpumask_bits(at_llc_span(cpu));
 }
 
 const unsigned long *at_cpu_node(int cpu)
@@ -130,17 +155,11 @@ const unsigned long *at_cpu_node(int cpu)
 bool at_cpu_current(int cpu, struct at_task *task)
 {
 	struct task_struct *p = at_rq_curr(at_cpu_rq(cpu));
-	const struct at_entry *entry = rt_prio(p->prio) || is_idle_task(p) ? NULL : at_lookup(p);
+	const struct at_entry *entry = at_task_is_fair(p) ? at_lookup(p) : NULL;
 
 	if (entry)
 		*task = at_task_on(cpu, p, entry);
 	return entry;
-}
-
-/* A softirq does not count: it interrupts some task or, in ksoftirqd, has a backlog. */
-bool at_waker_is_passing(void)
-{
-	return is_percpu_thread() && !is_idle_task(current) && in_task();
 }
 
 bool at_task_is_background(const struct task_struct *p)
@@ -152,6 +171,11 @@ bool at_task_is_background(const struct task_struct *p)
 			return true;
 	}
 	return p->policy == SCHED_IDLE;
+}
+
+bool at_task_is_throttled_on(const struct task_struct *p, int cpu)
+{
+	return at_group_is_throttled(p, cpu);
 }
 
 int __init at_machine_init(void)

@@ -14,7 +14,15 @@
 
 #include "task.h"
 
+enum at_stage {
+	AT_STAGE_NEAR,
+	AT_STAGE_HOME,
+	AT_STAGE_SPILL,
+	AT_NR_STAGES
+};
+
 struct at_scratch {
+	unsigned int resume[AT_NR_STAGES]; /* the first CPU that each had no budget for last time */
 	DECLARE_BITMAP(home, AT_MAX_CPUS);
 	DECLARE_BITMAP(away, AT_MAX_CPUS);
 	DECLARE_BITMAP(left, AT_MAX_CPUS);
@@ -25,7 +33,7 @@ struct at_scratch {
 /**
  * struct at_machine - the CPUs, as bitmaps of @nr_cpus bits
  * @nr_cpus: one more than the highest possible CPU number
- * @scan_limit: the most CPUs that one search looks at
+ * @scan_limit: the most CPUs that one stage of a search looks at
  * @active: CPUs that take new tasks
  * @housekeeping: CPUs that isolcpus and nohz_full do not name
  * @preferred: CPUs that are in somebody's mask
@@ -43,7 +51,7 @@ struct at_machine {
 extern struct at_machine at_machine;
 
 enum at_cpu_state {
-	AT_CPU_BUSY, /* or claimed, preempted by the hypervisor, or outside load balancing */
+	AT_CPU_BUSY, /* or claimed, preempted by the hypervisor, isolated, or beside a core cookie */
 	AT_CPU_BACKGROUND, /* runs only SCHED_IDLE work, which gives way at once */
 	AT_CPU_IDLE,
 };
@@ -53,20 +61,25 @@ enum at_cpu_state {
 int at_machine_init(void);
 void at_machine_exit(void);
 
+/* Also corrects the map of free CPUs. */
 enum at_cpu_state at_cpu_state(int cpu);
+
+/* Has @cpu a task, or one on its way? */
+bool at_cpu_is_taken(int cpu);
 
 /* Makes @cpu look busy until a task arrives there. False if somebody else was first. */
 bool at_cpu_claim(int cpu);
 bool at_cpu_claim_if_idle(int cpu);
 
-/* Runnable tasks of all classes, the running one included; and those that are not background. */
+/* Tasks of all classes that run or wait to; and those of them that are not background. */
 unsigned int at_cpu_tasks(int cpu);
 unsigned int at_cpu_foreground_tasks(int cpu);
 
 /* The weight that a newcomer would compete with, or AT_WEIGHT_CLOSED behind a higher class. */
 unsigned long at_cpu_weight(int cpu);
 
-bool at_cpu_is_balanced(int cpu);
+/* Is it offline, named in isolcpus or nohz_full, or in an isolated cpuset partition? */
+bool at_cpu_is_isolated(int cpu);
 
 /* The CPUs that share a core, a last-level cache or a NUMA node with @cpu, and @cpu itself. */
 const unsigned long *at_cpu_core(int cpu);
@@ -76,10 +89,10 @@ const unsigned long *at_cpu_node(int cpu);
 /* Describes the task that runs on @cpu. False if it has no mask, or is not a fair one. */
 bool at_cpu_current(int cpu, struct at_task *task);
 
-/* Is this wakeup the work of one of this CPU's own kernel threads, which sleep when it is done? */
-bool at_waker_is_passing(void);
-
 /* Is @p SCHED_IDLE, or in a cgroup with cpu.idle set? */
 bool at_task_is_background(const struct task_struct *p);
+
+/* A CPU on which its cgroup has used up its quota looks idle, but would not run @p. */
+bool at_task_is_throttled_on(const struct task_struct *p, int cpu);
 
 #endif

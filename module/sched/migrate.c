@@ -84,7 +84,8 @@ static bool migrate(const struct migration *migration)
 {
 	struct at_migration_arg arg = { .task = migration->task, .dest_cpu = migration->to };
 
-	if (!at_is_steering() || task_cpu(arg.task) != migration->cpu || is_overtaken(migration))
+	if (!at_is_steering() || task_cpu(arg.task) != migration->cpu ||
+	    !at_task_is_fair(arg.task) || is_overtaken(migration))
 		return false;
 	static_call(at_migration_cpu_stop)(&arg);
 	if (task_cpu(arg.task) != migration->to)

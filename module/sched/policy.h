@@ -3,9 +3,8 @@
 #ifndef AT_POLICY_H
 #define AT_POLICY_H
 
-#include "machine.h"
+#include "search.h"
 
-#define AT_NO_CPU (-1) /* nothing suitable was found */
 #define AT_NO_HOME (-2) /* the mask holds all usable CPUs or none; stock decides */
 
 enum at_wake_kind {
@@ -48,6 +47,7 @@ int at_policy_queue(const struct at_task *task, int stock_cpu);
 bool at_policy_veto(const struct at_task *task, int to, bool insistent);
 struct at_move at_policy_reclaim(const struct at_task *task, int vacant);
 struct at_move at_policy_pull(const struct at_task *task);
+int at_policy_relieve(const struct at_task *task);
 
 /* Could anything rank above the previous CPU? Only the waker's CPU or its LLC can. */
 static inline bool at_previous_cpu_ranks_first(const struct at_task *task, enum at_wake_kind kind,

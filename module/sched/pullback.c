@@ -47,7 +47,7 @@ static bool is_due(unsigned long *next) /* NOLINT: clang-tidy misses WRITE_ONCE(
 
 static bool runs_away_from_home(int cpu, struct at_task *task)
 {
-	return at_cpu_current(cpu, task) && !at_is_home(task, cpu);
+	return at_cpu_current(cpu, task) && !at_is_home(task, cpu) && !at_cpu_is_isolated(cpu);
 }
 
 static bool try_pull(const struct at_task *task)
@@ -78,7 +78,7 @@ static bool try_relief(struct pullback *pullback, const struct at_task *task)
 	if (!READ_ONCE(at_pullback_interval_ms))
 		return false;
 	at_relief_searched(&pullback->relief);
-	move.cpu = at_policy_search(task, AT_WAKE_PLAIN, task->cpu);
+	move.cpu = at_policy_relieve(task);
 	if (move.cpu >= 0)
 		at_migrate_pull(task->p, &move);
 	return move.cpu >= 0;
@@ -90,7 +90,7 @@ void at_pullback_tick(int cpu)
 	const bool crowded = stays_crowded(pullback);
 	struct at_task task;
 
-	if (!at_cpu_current(cpu, &task))
+	if (!at_cpu_current(cpu, &task) || at_cpu_is_isolated(cpu))
 		return;
 	if (crowded && try_relief(pullback, &task))
 		return;
@@ -135,6 +135,9 @@ int at_pullback_before_spill(const struct at_task *task, int free_cpu)
 {
 	struct pullback *pullback = per_cpu_ptr(pullbacks, free_cpu);
 
+	/* The timer and the way to the stopper would both interrupt the waker's CPU. */
+	if (at_cpu_is_isolated(smp_processor_id()))
+		return free_cpu;
 	/* Either the task or the one that it evicts will run there. */
 	watch_spill(pullback);
 	if (is_due(&pullback->next_reclaim)) {

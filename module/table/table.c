@@ -40,9 +40,8 @@ struct at_entry *at_table_find_from(struct at_table *table, u64 id)
 	struct at_entry *entry;
 	unsigned long index;
 
-	lockdep_assert_held(table->lock);
 	xa_for_each_start(&table->entries, index, entry, id) {
-		if (!entry->gone)
+		if (!READ_ONCE(entry->gone))
 			return entry;
 	}
 	return NULL;
@@ -92,9 +91,9 @@ static void remove_entry(struct at_table *table, struct at_entry *entry, enum at
 
 void at_table_mark_gone(struct at_table *table, struct at_entry *entry)
 {
-	lockdep_assert_held(table->lock);
 	WRITE_ONCE(entry->gone, true);
-	table->any_gone = true;
+	/* Pairs with remove_gone(), which then finds the entry marked. */
+	smp_store_release(&table->any_gone, true);
 }
 
 static void remove_gone(struct at_table *table)
@@ -102,14 +101,13 @@ static void remove_gone(struct at_table *table)
 	struct at_entry *entry;
 	unsigned long id;
 
-	if (!table->any_gone)
+	if (!xchg(&table->any_gone, false))
 		return;
 	xa_for_each(&table->entries, id, entry) {
-		if (entry->gone)
+		if (READ_ONCE(entry->gone))
 			remove_entry(table, entry, AT_EVENT_CGROUP_GONE);
 		cond_resched();
 	}
-	table->any_gone = false;
 }
 
 /* Allocates all that a new entry needs, its slot too, so that publishing it cannot fail. */
@@ -193,13 +191,14 @@ static void commit_set(struct at_table *table, const struct at_request *request,
 	change->mask = NULL;
 	if (old) {
 		add_preference(table, old, -1);
-		kfree_rcu(old, rcu);
 	} else {
-		xa_store(&table->entries, entry->id, entry, GFP_KERNEL);
+		xa_store(&table->entries, entry->id, entry, GFP_NOWAIT); /* the slot is reserved */
 		table->count++;
 		next_generation(table);
 	}
 	table->ops->changed(entry, AT_EVENT_SET);
+	if (old)
+		kfree_rcu(old, rcu);
 }
 
 static int compare_ids(const void *left, const void *right)
@@ -242,10 +241,10 @@ int at_table_apply(struct at_table *table, struct at_request *request)
 	return err;
 }
 
-static bool is_stale(const struct at_entry *entry, unsigned long now)
+static bool has_lapsed(const struct at_entry *entry, unsigned long now)
 {
-	return READ_ONCE(entry->gone) || (READ_ONCE(entry->owner) == AT_OWNER_AGENT &&
-					  time_after_eq(now, READ_ONCE(entry->expires)));
+	return READ_ONCE(entry->owner) == AT_OWNER_AGENT &&
+	       time_after_eq(now, READ_ONCE(entry->expires));
 }
 
 static bool any_stale(struct at_table *table, unsigned long now)
@@ -255,7 +254,7 @@ static bool any_stale(struct at_table *table, unsigned long now)
 
 	rcu_read_lock();
 	xa_for_each(&table->entries, id, entry) {
-		if (is_stale(entry, now))
+		if (READ_ONCE(entry->gone) || has_lapsed(entry, now))
 			break;
 	}
 	rcu_read_unlock();
@@ -267,13 +266,12 @@ void at_table_sweep(struct at_table *table, unsigned long now)
 	struct at_entry *entry;
 	unsigned long id;
 
-	if (!any_stale(table, now))
+	if (!any_stale(table, now) || !mutex_trylock(table->lock))
 		return;
 
-	mutex_lock(table->lock);
 	remove_gone(table);
 	xa_for_each(&table->entries, id, entry) {
-		if (is_stale(entry, now))
+		if (has_lapsed(entry, now))
 			remove_entry(table, entry, AT_EVENT_LAPSED);
 		cond_resched();
 	}

@@ -39,7 +39,8 @@ struct at_residency {
  * @owner: who may change it
  * @gone: the cgroup was removed; see at_table_mark_gone()
  * @expires: the end of the agent's lease, in jiffies
- * @offset: see account.c
+ * @offset: see account.c; under the tree's lock
+ * @changing: @offset has yet to catch up with a change; under the same lock
  * @rcu: for freeing
  */
 struct at_entry {
@@ -53,6 +54,7 @@ struct at_entry {
 	bool gone;
 	unsigned long expires;
 	struct at_residency offset;
+	bool changing;
 	struct rcu_head rcu;
 };
 
@@ -60,14 +62,14 @@ struct at_entry {
  * struct at_table_ops - what the table needs from its user, all called under the lock
  * @get_cgroup: takes a reference on a live cgroup; NULL if there is none with that ID
  * @put_cgroup: drops it
- * @changing: the entry is about to be added, changed or removed
+ * @changing: the entry is about to be added, changed or removed; nothing sleeps until @changed
  * @changed: and now it has been
  */
 struct at_table_ops {
 	struct cgroup *(*get_cgroup)(u64 id);
 	void (*put_cgroup)(struct cgroup *cgroup);
 	void (*changing)(const struct at_entry *entry);
-	void (*changed)(const struct at_entry *entry, enum at_event event);
+	void (*changed)(struct at_entry *entry, enum at_event event);
 };
 
 /**
@@ -143,13 +145,13 @@ struct at_entry *at_table_find_from(struct at_table *table, u64 id);
 
 int at_table_apply(struct at_table *table, struct at_request *request);
 
-/* Hides an entry, without sleeping. The next request or sweep removes it. */
+/* Hides an entry, without sleeping or the lock. The next request or sweep removes it. */
 void at_table_mark_gone(struct at_table *table, struct at_entry *entry);
 
-/* Removes the entries that are gone or have lapsed by @now. Takes the lock only if there are any. */
+/* Removes the entries that are gone or have lapsed by @now. Never waits for the lock. */
 void at_table_sweep(struct at_table *table, unsigned long now);
 
-/* For readers with interrupts off. */
+/* For readers with preemption off. */
 static inline const unsigned long *at_entry_cpus(const struct at_entry *entry)
 {
 	return rcu_dereference_sched(entry->mask)->cpus;

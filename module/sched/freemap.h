@@ -1,0 +1,24 @@
+/* SPDX-License-Identifier: GPL-2.0 */
+/*
+ * Which CPUs may be free, so that a search need not visit the busy ones. Every free CPU is in the
+ * map. A CPU that has become busy stays in it until its next tick, or until a search has looked.
+ * Callers have interrupts off.
+ */
+#ifndef AT_FREEMAP_H
+#define AT_FREEMAP_H
+
+#include <linux/types.h>
+
+int at_freemap_init(void);
+void at_freemap_exit(void);
+
+/* Brings the map into line with the runqueue of @cpu. */
+void at_freemap_update(int cpu);
+
+/* True only if no CPU is free. */
+bool at_freemap_is_empty(void);
+
+/* Copies the map to @cpus. */
+void at_freemap_read(unsigned long *cpus);
+
+#endif

@@ -1,0 +1,261 @@
+// SPDX-License-Identifier: GPL-2.0
+/*
+ * A search has three stages: the nearest LLC at home, the rest of home, and the CPUs outside. Each
+ * has a budget of its own, so that a large home cannot use up the one that would find a spill. The
+ * first looks at the runqueues themselves, as the stock scheduler does. The others visit only what
+ * the map of free CPUs offers.
+ */
+#include "search.h"
+
+#include "freemap.h"
+
+/*
+ * The bitmap work below is written out by word. Most machines have a handful of words, for which
+ * a call into lib/bitmap.c for each operator would cost several times the work itself.
+ */
+#define for_each_word(i) for ((i) = 0; (i)*BITS_PER_LONG < at_machine.nr_cpus; (i)++)
+
+/* The best CPU of a tier went to somebody else. */
+#define LOST_RACE (-3)
+
+bool at_search_start(struct at_search *search, const struct at_task *task)
+{
+	struct at_scratch *sets = this_cpu_ptr(at_machine.scratch);
+	unsigned long any_home = 0, any_away = 0;
+	unsigned int i;
+
+	for_each_word(i) {
+		unsigned long usable = READ_ONCE(task->allowed[i]) &
+				       READ_ONCE(at_machine.active[i]) & at_machine.housekeeping[i];
+
+		sets->home[i] = usable & task->mask[i];
+		sets->away[i] = usable & ~task->mask[i];
+		sets->left[i] = sets->home[i];
+		any_home |= sets->home[i];
+		any_away |= sets->away[i];
+	}
+	*search = (struct at_search){
+		.task = task,
+		.sets = sets,
+		.left = sets->left,
+		.warm = task->cpu,
+		.budget = READ_ONCE(at_machine.scan_limit),
+		.has_away = any_away,
+	};
+	return any_home;
+}
+
+static __always_inline int take(struct at_search *search, unsigned long *cpus, unsigned int cpu)
+{
+	search->budget--;
+	__clear_bit(cpu, cpus);
+	return cpu;
+}
+
+int at_search_next(struct at_search *search, unsigned long *cpus)
+{
+	const unsigned int from = search->next;
+	const unsigned long rest = cpus[BIT_WORD(from)] >> from % BITS_PER_LONG;
+	const unsigned int cpu =
+		rest ? from + __ffs(rest) : find_next_bit_wrap(cpus, at_machine.nr_cpus, from);
+
+	if (cpu >= at_machine.nr_cpus)
+		return AT_NO_CPU;
+	if (!search->budget) {
+		search->sets->resume[search->stage] = cpu;
+		return AT_NO_CPU;
+	}
+	search->next = cpu;
+	return take(search, cpus, cpu);
+}
+
+/*
+ * Going on from the task's own CPU makes searches from different CPUs fan out. But if the budget
+ * cannot cover the set, each retry would see the same part of it, so go on where the last gave up.
+ */
+int at_search_first(struct at_search *search, unsigned long *cpus)
+{
+	const int own = search->task->cpu;
+
+	if (!search->budget)
+		return AT_NO_CPU;
+	search->next = own;
+	if (at_machine.nr_cpus > search->budget &&
+	    bitmap_weight(cpus, at_machine.nr_cpus) > search->budget)
+		search->next = search->sets->resume[search->stage];
+	/* With room for one look, the task's own CPU would be all that is ever seen. */
+	if (test_bit(own, cpus) && (search->budget > 1 || search->next == own))
+		return take(search, cpus, own);
+	return at_search_next(search, cpus);
+}
+
+static __always_inline enum at_cpu_state state_for(const struct at_search *search, int cpu)
+{
+	struct task_struct *p = search->task->p;
+	const enum at_cpu_state state = at_cpu_state(cpu);
+
+	if (state == AT_CPU_BUSY)
+		return state;
+	/* Background work gives way to other tasks, but not to more of its kind. */
+	if ((state == AT_CPU_BACKGROUND && at_task_is_background(p)) ||
+	    (search->moving && at_task_is_throttled_on(p, cpu)))
+		return AT_CPU_BUSY;
+	return state;
+}
+
+static bool siblings_idle(int cpu)
+{
+	unsigned int sibling;
+
+	for_each_set_bit(sibling, at_cpu_core(cpu), at_machine.nr_cpus) {
+		if (sibling != cpu && at_cpu_is_taken(sibling))
+			return false;
+	}
+	return true;
+}
+
+/* Claims the warm CPU, else a wholly idle core, else an idle thread, else a background CPU. */
+static int claim_best(struct at_search *search, unsigned long *tier)
+{
+	enum at_cpu_state best_state = AT_CPU_BUSY;
+	int cpu, best = AT_NO_CPU;
+
+	at_for_each_candidate(cpu, search, tier) {
+		const enum at_cpu_state state = state_for(search, cpu);
+
+		__clear_bit(cpu, search->left);
+		if (state == AT_CPU_BUSY && !(search->vacated && cpu == search->warm))
+			continue;
+		if (cpu == search->warm || (state == AT_CPU_IDLE && siblings_idle(cpu))) {
+			if (at_cpu_claim(cpu))
+				return cpu;
+			continue;
+		}
+		__set_bit(cpu, search->left); /* in case the best one is lost */
+		if (state > best_state) {
+			best_state = state;
+			best = cpu;
+		}
+	}
+	if (best < 0)
+		return AT_NO_CPU;
+	/* A claim ends once its task has started, which can have happened during the scan. */
+	__clear_bit(best, search->left);
+	return state_for(search, best) != AT_CPU_BUSY && at_cpu_claim(best) ? best : LOST_RACE;
+}
+
+/* Searches the candidates that are in @within and not in @except, which may be NULL. */
+static __always_inline int claim_within(struct at_search *search, const unsigned long *within,
+					const unsigned long *except)
+{
+	unsigned long *tier = search->sets->tier, any;
+	unsigned int i;
+	int cpu;
+
+	do {
+		any = 0;
+		for_each_word(i) {
+			tier[i] = search->left[i] & READ_ONCE(within[i]) &
+				  ~(except ? READ_ONCE(except[i]) : 0);
+			any |= tier[i];
+		}
+		cpu = any ? claim_best(search, tier) : AT_NO_CPU;
+	} while (cpu == LOST_RACE);
+	return cpu;
+}
+
+static void begin_stage(struct at_search *search, enum at_stage stage)
+{
+	search->stage = stage;
+	search->budget = READ_ONCE(at_machine.scan_limit);
+}
+
+/* Drops the candidates, at home and away, that are known to be busy. */
+static void keep_free_candidates(struct at_search *search)
+{
+	struct at_scratch *sets = search->sets;
+	unsigned int i;
+
+	at_freemap_read(sets->tier);
+	if (search->vacated)
+		__set_bit(search->warm, sets->tier);
+	for_each_word(i) {
+		sets->left[i] &= sets->tier[i];
+		sets->away[i] &= sets->tier[i];
+	}
+	begin_stage(search, AT_STAGE_HOME);
+}
+
+/* At home: in the LLC of @near_cpu, else on its node, else anywhere. */
+int at_search_near(struct at_search *search, int near_cpu)
+{
+	int cpu = claim_within(search, at_cpu_llc(near_cpu), NULL);
+
+	if (cpu >= 0)
+		return cpu;
+	keep_free_candidates(search);
+	cpu = claim_within(search, at_cpu_node(near_cpu), NULL);
+	return cpu >= 0 ? cpu : claim_within(search, search->sets->home, NULL);
+}
+
+/* At home, on a whole core if any has one, for a task with nothing to keep warm. */
+int at_search_spread(struct at_search *search)
+{
+	search->warm = AT_NO_CPU;
+	keep_free_candidates(search);
+	return claim_within(search, search->sets->home, NULL);
+}
+
+/* Within one distance, a CPU that nobody prefers comes before a neighbour's. */
+static int claim_spill_within(struct at_search *search, const unsigned long *cpus)
+{
+	const int cpu = claim_within(search, cpus, at_machine.preferred);
+
+	return cpu >= 0 ? cpu : claim_within(search, cpus, NULL);
+}
+
+/* Searches the LLCs or nodes that the task's home touches, as far as they lie in @within. */
+static __always_inline int claim_around_home(struct at_search *search, const unsigned long *within,
+					     const unsigned long *(*group_of)(int cpu))
+{
+	struct at_scratch *sets = search->sets;
+	unsigned long uncovered;
+	unsigned int i, j;
+
+	for_each_word(i)
+		sets->near[i] = 0;
+	for_each_word(i) {
+		while ((uncovered = sets->home[i] & READ_ONCE(within[i]) & ~sets->near[i])) {
+			const int cpu = i * BITS_PER_LONG + __ffs(uncovered);
+			const unsigned long *group = group_of(cpu);
+
+			/* A CPU that is going offline may have left its own group already. */
+			__set_bit(cpu, sets->near);
+			for_each_word(j)
+				sets->near[j] |= READ_ONCE(group[j]);
+		}
+	}
+	return claim_spill_within(search, sets->near);
+}
+
+/* Nearest to home first, and at each distance on the node where the task last ran. */
+int at_search_spill(struct at_search *search)
+{
+	const unsigned long *own_node = at_cpu_node(search->task->cpu), *home = search->sets->home;
+	const bool straddles = !bitmap_subset(home, own_node, at_machine.nr_cpus);
+	int cpu;
+
+	search->left = search->sets->away;
+	begin_stage(search, AT_STAGE_SPILL);
+	if (bitmap_empty(search->left, at_machine.nr_cpus))
+		return AT_NO_CPU;
+
+	cpu = claim_around_home(search, own_node, at_cpu_llc);
+	if (cpu < 0 && straddles)
+		cpu = claim_around_home(search, home, at_cpu_llc);
+	if (cpu < 0)
+		cpu = claim_around_home(search, own_node, at_cpu_node);
+	if (cpu < 0 && straddles)
+		cpu = claim_around_home(search, home, at_cpu_node);
+	return cpu >= 0 ? cpu : claim_spill_within(search, search->task->allowed);
+}
