@@ -142,6 +142,16 @@ share() {
 		END { if (total) printf "%.3f\n", inside / total }' "$1"
 }
 
+# wakeups REPORT FIRST [LAST]: the same for its wakeups.
+wakeups() {
+	awk '$1 == "cpu" { $3 = $4 } { print }' "$1" | share - "$2" "${3:-$2}"
+}
+
+# wakeup_rate WAKER WAKEE: as the module has sampled it, for two cgroups with entries.
+wakeup_rate() {
+	nlcheck wakeups "$(stat -c %i "$CG/$1")" "$(stat -c %i "$CG/$2")"
+}
+
 # start CGROUP LOAD-OPTION...: runs load there in the background, reporting to /tmp/CGROUP.
 start() {
 	local cgroup="$1"

@@ -3,6 +3,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The cgroup tree, the accounting over it, and the netlink family.
 # vm: --machine smp4 --program unshare
+# core: time_is_never_lost_or_counted_twice mask_goes_with_its_cgroup requests_are_checked
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
@@ -138,6 +139,28 @@ namespaces() {
 	expect "CPU after a change from a container" "$(shown outside cpus)" == 3
 }
 
+# The caller writes a line every millisecond or so, and the count of them is the truth.
+wakeups_between_entries_are_sampled() {
+	prefer caller 1
+	prefer callee 2
+	mkfifo /tmp/calls
+	in_cgroup callee/inner sh -c 'while read -r _; do :; done </tmp/calls' &
+	in_cgroup caller sh -c '. /lib.sh; while nap 0.001; do echo; done >/tmp/calls' &
+	nap 0.5
+	read -r pid <$CG/callee/inner/cgroup.procs
+	before=$(figure "/proc/$pid/status" voluntary_ctxt_switches:)
+	nap 2
+	real=$((($(figure "/proc/$pid/status" voluntary_ctxt_switches:) - before) / 2))
+	error=$(calc "$(wakeup_rate caller callee) / $real - 1")
+	expect "error against $real wakeups a second" "${error#-}" '<=' 0.4
+	expect "the other way" "$(wakeup_rate callee caller)" == 0
+	expect "as told to a cgroup namespace with only one of them" "$(in_cgroup caller /bin/unshare -UrC \
+		nlcheck wakeups "$(stat -c %i $CG/caller)" "$(stat -c %i $CG/callee)")" == 0
+	signal KILL caller
+	nap 2.1
+	expect "once it has stopped" "$(wakeup_rate caller callee)" == 0
+}
+
 requests_are_checked() {
 	nlcheck refusals
 }
@@ -179,5 +202,6 @@ load_module
 run_cases v1_ids_are_not_mistaken \
 	nearest_ancestor_wins time_is_never_lost_or_counted_twice mask_goes_with_its_cgroup \
 	task_follows_its_cgroup threads_have_masks_of_their_own namespaces \
+	wakeups_between_entries_are_sampled \
 	requests_are_checked batch_is_all_or_nothing agent_entries_lapse tunables_refuse_nonsense \
 	random_requests_do_no_harm limits_hold

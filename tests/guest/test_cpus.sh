@@ -7,6 +7,7 @@
 . /lib.sh
 
 CPUS=/sys/devices/system/cpu
+TRACING=/sys/kernel/tracing
 
 set_online() {
 	state=$1
@@ -29,6 +30,44 @@ nothing_is_steered_onto_isolated_cpus() {
 	prefer apart 4-5
 	in_cgroup apart taskset -c 0-6 load -t 8 -b 2000 -s 500 -S 0-5 -w 0.5 -d 1 >/tmp/apart
 	expect "time there as spill" "$(share /tmp/apart 6)" == 0
+}
+
+# timers_started CPU [CGROUP]: a task there wakes a helper 20 times, whose home is busy. Prints how often the
+# module started a timer on that CPU.
+timers_started() {
+	[ -p /tmp/calls ] || mkfifo /tmp/calls
+	in_cgroup helper taskset -c 0-3 sh -c 'while read -r _; do :; done </tmp/calls' &
+	: >$TRACING/trace
+	# shellcheck disable=SC2016
+	in_cgroup "${2:-waker}" taskset -c "$1" sh -c 'for _ in $(seq 20); do
+		usleep 20000
+		echo
+	done >/tmp/calls'
+	wait $!
+	grep -c 'affinity_tailor' "$TRACING/per_cpu/cpu$1/trace" || true
+}
+
+isolated_wakers_get_no_timer() {
+	echo +cpuset >$CG/cgroup.subtree_control
+	prefer helper 1
+	occupy 1
+	echo 1 >$TRACING/events/timer/hrtimer_start/enable
+	expect "timers on an ordinary CPU" "$(timers_started 4)" '>=' 10
+	expect "timers with isolcpus" "$(timers_started 6)" == 0
+	expect "timers with nohz_full" "$(timers_started 7)" == 0
+	mkdir $CG/partition
+	echo 5 >$CG/partition/cpuset.cpus
+	echo isolated >$CG/partition/cpuset.cpus.partition
+	expect "timers in an isolated partition" "$(timers_started 5 partition)" == 0
+	echo member >$CG/partition/cpuset.cpus.partition
+	echo 0 >$TRACING/events/timer/hrtimer_start/enable
+	expect spills "$(shown helper spills)" '>=' 70
+}
+
+no_stopper_runs_on_an_isolated_cpu() {
+	prefer settled 0-1
+	in_cgroup settled taskset -c 0-6 load -S 6 -w 0.1 -d 0.3 >/tmp/settled
+	expect "time where it was put" "$(share /tmp/settled 6)" == 1
 }
 
 late_cpus_count_once_online() {
@@ -72,4 +111,5 @@ smt_gaps_are_skipped() {
 set_online 1 1 2 3 4 5 6 7
 load_module
 run_cases isolated_cpus_are_cut_from_the_mask nothing_is_steered_onto_isolated_cpus \
+	isolated_wakers_get_no_timer no_stopper_runs_on_an_isolated_cpu \
 	late_cpus_count_once_online whole_mask_leaves_and_returns_under_load smt_gaps_are_skipped

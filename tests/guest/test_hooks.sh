@@ -26,7 +26,7 @@ load_without() {
 # expect_missing FUNCTION CAUSE COST: patterns for what the module and doctor say of it.
 expect_missing() {
 	expect_text hooks "$(grep "^$1 " $SYSFS/hooks)" "$1 missing: $2; $3"
-	expect_text doctor "$(atctl doctor | xargs)" "*$1*$3"
+	expect_text doctor "$(atctl doctor | tr -s ' \n' ' ')" "*$1*$3"
 }
 
 # Two busy threads in one LLC, beside an idle one, are what the balancer most wants to part.

@@ -219,9 +219,7 @@ sleeping_owner_gets_its_cpu_back() {
 	done
 	signal TERM owner
 	wait $owner
-	at_home=$(awk '$1 == "cpu" && $2 == 8 { print $4 }' /tmp/owner)
-	expect "owner's wakeups inside its mask" \
-		"$(calc "${at_home:-0} / $(figure /tmp/owner wakeups)")" '>=' 0.95
+	expect "owner's wakeups inside its mask" "$(wakeups /tmp/owner 8)" '>=' 0.95
 }
 
 stopper_runs() {

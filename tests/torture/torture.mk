@@ -6,6 +6,8 @@ torture: deps ## churn and 100 reloads in a kernel with KASAN, lockdep and kmeml
 	@tests/packages.sh bpftool
 	@$(SUBMAKE) $(PROGRAMS) $(GUEST_TOOLS) $(BUILD)/torture/bystander.o
 	@$(RM) -r $(RESULTS)
+	@tests/guest/run.sh "$$(tests/torture/kernel.sh)" tests/torture/core_scheduling.sh \
+		$(RESULTS)/core-scheduling.tap
 	@tests/guest/run.sh "$$(tests/torture/kernel.sh)" tests/torture/torture.sh \
 		$(RESULTS)/torture.tap --append cycles=$(CYCLES)
 	@grep '^#' $(RESULTS)/torture.log

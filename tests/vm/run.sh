@@ -19,7 +19,7 @@ usage() {
 		                   tiny: 2 LLCs x 2 cores
 		                   smpN: 1 LLC x N cores
 		                   wideN: N / 8 LLCs x 8 cores
-		  --program PATH   put a host program and its libraries in /bin
+		  --program PATH   put a host program or library in /bin, with the libraries that it needs
 		  --file SRC[:DST] copy a file or directory
 		  --driver NAME    load one of the kernel's own modules
 		  --append TEXT    add to the kernel command line
@@ -96,7 +96,8 @@ add_file() {
 
 add_program() {
 	local path library
-	path=$(command -v "$1") || die "no program $1"
+	path=$(command -v "$1") || path=$1
+	[[ -f $path ]] || die "no program $1"
 	add_file "$path" "/bin/${1##*/}"
 	for library in $(ldd "$path" 2>/dev/null | grep -o '/[^ ]*' || true); do
 		add_file "$library" "$library"

@@ -4,6 +4,7 @@
  *
  * It runs for -d seconds or until SIGTERM; SIGUSR1, like the end of -w, discards what was counted
  * so far. Then it prints "NAME VALUE" lines: "cpus" (CPU time over wall time), "moves", "wakeups",
+ * "waiting" (time in a queue over CPU time),
  * "affinity_changes", "distance" (the mean difference of CPU numbers within a pair), and
  * "cpu N SECONDS WAKEUPS" for each CPU that it used.
  */
@@ -16,26 +17,33 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <sys/prctl.h>
+#include <sys/syscall.h>
 #include <time.h>
 #include <unistd.h>
 
-#include "lib/base/error.h"
+#include "lib/base/file.h"
 
 #define SLICE_NS 500000
 #define NS_PER_S 1000000000
 #define PAGE 4096
+#define WHOLE_RING (-1)
 
 static const char usage[] =
 	"Usage: load [-t THREADS] [-d SECONDS] [-w WARMUP_SECONDS] [-b BUSY_US -s SLEEP_US]\n"
-	"            [-S FIRST_CPU[-LAST_CPU]] [-p] [-m MEGABYTES] [-i | -f] [-e]\n"
+	"            [-S FIRST_CPU[-LAST_CPU]] [-p | -r] [-m MEGABYTES] [-i | -f | -D] [-e] [-c]\n"
 	"  -S  start stacked on these CPUs, then widen the affinity to what it was\n"
 	"  -p  threads work in pairs, and wake each other through pipes instead of sleeping\n"
+	"  -r  the same, all in one ring\n"
 	"  -m  each thread keeps touching this much memory of its own\n"
-	"  -i  run as SCHED_IDLE;  -f  run as SCHED_FIFO\n"
+	"  -i  run as SCHED_IDLE;  -f  run as SCHED_FIFO;  -D  run as SCHED_DEADLINE\n"
+	"  -c  take a core scheduling cookie\n"
 	"  -e  do each busy spell in a new thread\n";
 
 struct worker {
 	pthread_t thread;
+	pid_t id;
+	bool follows; /* it begins by waiting for the token */
 	unsigned int seed;
 	int in, out; /* with -p */
 	int last_cpu;
@@ -49,11 +57,14 @@ static struct {
 	double seconds, warmup;
 	int64_t busy_ns, sleep_ns;
 	size_t bytes;
-	bool pairs, ephemeral;
+	int ring; /* threads that pass one token round; 0 if they sleep instead */
+	bool ephemeral, cookie;
 } options = { .threads = 1, .first_cpu = -1, .policy = SCHED_OTHER, .busy_ns = SLICE_NS };
 
 static atomic_long time_on[CPU_SETSIZE], wakeups_on[CPU_SETSIZE];
 static atomic_long moves, distance, affinity_changes;
+static struct worker *workers;
+static int64_t waited_before;
 static pthread_barrier_t all_stacked;
 static cpu_set_t affinity;
 
@@ -130,7 +141,7 @@ static void rest(struct worker *worker)
 {
 	unsigned char token = worker->last_cpu;
 
-	if (options.pairs) {
+	if (options.ring) {
 		check(write(worker->out, &token, 1) == 1 && read(worker->in, &token, 1) == 1,
 		      "pipe");
 		distance += abs(sched_getcpu() - token);
@@ -165,19 +176,33 @@ static void check_affinity(void)
 	affinity_changes += !CPU_EQUAL(&current, &affinity);
 }
 
+/* 90 ms of every 100. Only a thread that may run everywhere is admitted. */
+static void become_deadline(void)
+{
+	const struct {
+		uint32_t size, policy;
+		uint64_t flags, priorities, runtime, deadline, period;
+	} attr = { sizeof(attr), SCHED_DEADLINE, 0, 0, 90000000, 100000000, 100000000 };
+
+	check(!syscall(SYS_sched_setattr, 0, &attr, 0), "sched_setattr");
+}
+
 static void *work(void *data)
 {
 	const struct sched_param priority = { options.policy == SCHED_FIFO };
 	struct worker *worker = data;
 
 	/* The policy comes first: a thread that is still fair when it is let go may be steered. */
-	check(!sched_setscheduler(0, options.policy, &priority), "sched_setscheduler");
+	if (options.policy != SCHED_DEADLINE)
+		check(!sched_setscheduler(0, options.policy, &priority), "sched_setscheduler");
 	if (options.first_cpu >= 0)
 		start_stacked();
+	if (options.policy == SCHED_DEADLINE)
+		become_deadline();
+	worker->id = gettid();
 	worker->memory = options.bytes ? at_calloc(options.bytes, 1) : NULL;
 
-	/* One of each pair begins by waiting, so that only one runs at a time. */
-	if (options.pairs && worker->seed % 2)
+	if (worker->follows)
 		check(read(worker->in, &(char){ 0 }, 1) == 1, "pipe");
 	for (;;) {
 		if (options.ephemeral)
@@ -185,7 +210,7 @@ static void *work(void *data)
 		else
 			spin(worker);
 		check_affinity();
-		if (options.sleep_ns || options.pairs)
+		if (options.sleep_ns || options.ring)
 			rest(worker);
 	}
 	return NULL;
@@ -193,15 +218,15 @@ static void *work(void *data)
 
 static void start_workers(void)
 {
-	static struct worker *workers;
 	int i, ends[2];
 
 	workers = at_calloc(options.threads, sizeof(*workers));
 	pthread_barrier_init(&all_stacked, NULL, options.threads);
-	for (i = 0; options.pairs && i < options.threads; i++) {
+	for (i = 0; options.ring && i < options.threads; i++) {
 		check(!pipe(ends), "pipe");
 		workers[i].in = ends[0];
-		workers[i ^ 1].out = ends[1];
+		workers[i].follows = i % options.ring;
+		workers[i % options.ring ? i - 1 : i + options.ring - 1].out = ends[1];
 	}
 	for (i = 0; i < options.threads; i++) {
 		workers[i].seed = getpid() * 1024 + i;
@@ -210,10 +235,26 @@ static void start_workers(void)
 	}
 }
 
+/* The time that the threads have spent in queues, by the kernel's account. */
+static int64_t waited(void)
+{
+	int64_t sum = 0;
+
+	for (int i = 0; i < options.threads; i++) {
+		char text[64];
+
+		if (!at_file_read(text, sizeof(text), "/proc/self/task/%d/schedstat",
+				  workers[i].id))
+			sum += strtoll(text + strcspn(text, " "), NULL, 10);
+	}
+	return sum;
+}
+
 static int64_t reset(void)
 {
 	int cpu;
 
+	waited_before = waited();
 	for (cpu = 0; cpu < CPU_SETSIZE; cpu++) {
 		time_on[cpu] = 0;
 		wakeups_on[cpu] = 0;
@@ -240,7 +281,9 @@ static void report(int64_t since)
 	}
 	printf("cpus %.3f\nmoves %ld\nwakeups %ld\naffinity_changes %ld\n", total / wall, moves + 0,
 	       wakeups, affinity_changes + 0);
-	if (options.pairs && wakeups)
+	if (total > 0)
+		printf("waiting %.3f\n", (waited() - waited_before) / total);
+	if (options.ring && wakeups)
 		printf("distance %.3f\n", (double)distance / wakeups);
 }
 
@@ -272,7 +315,16 @@ static bool parse_option(int option)
 		options.bytes = number * (1 << 20);
 		break;
 	case 'p':
-		options.pairs = true;
+		options.ring = 2;
+		break;
+	case 'r':
+		options.ring = WHOLE_RING;
+		break;
+	case 'c':
+		options.cookie = true;
+		break;
+	case 'D':
+		options.policy = SCHED_DEADLINE;
 		break;
 	case 'e':
 		options.ephemeral = true;
@@ -306,9 +358,12 @@ int main(int argc, char **argv)
 	bool ok = true;
 	int option;
 
-	while ((option = getopt(argc, argv, "t:d:w:b:s:S:m:pife")) != -1)
+	while ((option = getopt(argc, argv, "t:d:w:b:s:S:m:prifeDc")) != -1)
 		ok = parse_option(option) && ok;
-	if (!ok || optind < argc || options.threads < 1 || (options.pairs && options.threads % 2)) {
+	if (options.ring == WHOLE_RING)
+		options.ring = options.threads;
+	if (!ok || optind < argc || options.threads < 1 ||
+	    (options.ring && options.threads % options.ring)) {
 		fputs(usage, stderr);
 		return AT_EXIT_USAGE;
 	}
@@ -318,6 +373,7 @@ int main(int argc, char **argv)
 	sigaddset(&signals, SIGUSR1);
 	sigprocmask(SIG_BLOCK, &signals, NULL);
 	sched_getaffinity(0, sizeof(affinity), &affinity);
+	check(!options.cookie || !prctl(PR_SCHED_CORE, PR_SCHED_CORE_CREATE, 0, 0, 0), "prctl");
 	start_workers();
 
 	if (options.warmup > 0 && wait_for(&signals, options.warmup) == SIGTERM)

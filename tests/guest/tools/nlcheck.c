@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: nlcheck count | set ID CPU... | fill COUNT | hold SECONDS | CHECK
+ * Usage: nlcheck count | set ID CPU... | fill COUNT | hold SECONDS | wakeups WAKER WAKEE | CHECK
  * Holds the module to its uapi header.
  */
 #include <linux/genetlink.h>
@@ -213,6 +213,40 @@ static bool hold(int seconds)
 	return false;
 }
 
+struct rate {
+	uint64_t waker, wakee;
+	unsigned int sum;
+};
+
+static int add_rate(const struct nlmsghdr *message, void *data)
+{
+	struct rate *wanted = data, got = {};
+	const struct nlattr *attr;
+
+	mnl_attr_for_each(attr, message, GENL_HDRLEN) {
+		if (mnl_attr_get_type(attr) == AT_A_WAKER_ID)
+			got.waker = mnl_attr_get_u64(attr);
+		else if (mnl_attr_get_type(attr) == AT_A_CGROUP_ID)
+			got.wakee = mnl_attr_get_u64(attr);
+		else if (mnl_attr_get_type(attr) == AT_A_RATE)
+			got.sum = mnl_attr_get_u32(attr);
+	}
+	if (got.waker == wanted->waker && got.wakee == wanted->wakee)
+		wanted->sum += got.sum;
+	return 0;
+}
+
+static bool print_rate(const char *waker, const char *wakee)
+{
+	struct rate rate = { strtoull(waker, NULL, 10), strtoull(wakee, NULL, 10), 0 };
+
+	EXPECT(at_genl_talk(&genl, request(AT_CMD_GET_WAKEUPS, NLM_F_DUMP), add_rate, &rate,
+			    &refusal),
+	       0);
+	printf("%u\n", rate.sum);
+	return failed;
+}
+
 int main(int argc, char **argv)
 {
 	size_t i;
@@ -228,6 +262,8 @@ int main(int argc, char **argv)
 		fill(atoi(argv[2]));
 		return failed;
 	}
+	if (argc == 4 && !strcmp(argv[1], "wakeups"))
+		return print_rate(argv[2], argv[3]);
 	if (argc == 3 && !strcmp(argv[1], "hold"))
 		return hold(atoi(argv[2]));
 	for (i = 0; argc == 2 && i < ARRAY_SIZE(checks); i++) {

@@ -82,7 +82,7 @@ static void mangle(struct nlmsghdr *message)
 
 static struct nlmsghdr *invent(void)
 {
-	uint8_t command = rarely() ? below(8) : AT_CMD_GET + below(4);
+	uint8_t command = rarely() ? below(__AT_CMD_COUNT + 1) : AT_CMD_GET + below(4);
 	bool dump = command == AT_CMD_GET ? below(2) : rarely();
 	struct nlmsghdr *message = request(command, dump ? NLM_F_DUMP : 0);
 

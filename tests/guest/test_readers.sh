@@ -1,0 +1,48 @@
+#!/bin/sh
+# shellcheck shell=dash
+# SPDX-License-Identifier: GPL-2.0
+# Throttled callers, with many cgroups and many possible CPUs. QEMU emulates no more than 255.
+# vm: --machine smp2 --qemu -smp --qemu 2,maxcpus=255,sockets=1,cores=255 --program setpriv
+# core: a_throttled_reader_holds_nobody_up
+# shellcheck source=tests/guest/lib.sh
+. /lib.sh
+
+make_tree() {
+	expect_text "possible CPUs" "$(cat /sys/devices/system/cpu/possible)" 0-254
+	mkdir $CG/slow
+	echo "5000 100000" >$CG/slow/cpu.max
+	seq 1000 | sed "s|^|$CG/big/|" | xargs mkdir -p
+}
+
+# expect_no_stall COMMAND...: makes and removes a cgroup again and again while COMMAND runs throttled.
+expect_no_stall() {
+	rm -f /tmp/done
+	(in_cgroup slow "$@" >/dev/null && echo 0 || echo 1) >/tmp/status && touch /tmp/done &
+	until [ -e /tmp/done ]; do
+		read -r began _ </proc/uptime
+		mkdir $CG/probe
+		rmdir $CG/probe
+		read -r ended _ </proc/uptime
+		echo "$began $ended"
+		nap 0.1
+	done >/tmp/times
+	expect "its exit status" "$(cat /tmp/status)" == 0
+	expect "periods in which it was throttled" "$(awk '$1 == "nr_throttled" { print $2 }' $CG/slow/cpu.stat)" '>=' 5
+	expect "longest wait, s" "$(awk '$2 - $1 > most { most = $2 - $1 } END { printf "%.2f", most }' /tmp/times)" '<=' 0.06
+}
+
+a_throttled_reader_holds_nobody_up() {
+	make_tree
+	prefer big 0
+	expect_no_stall /bin/setpriv --reuid 65534 sh -c 'atctl metrics && atctl metrics'
+}
+
+a_throttled_batch_holds_nobody_up() {
+	make_tree
+	# shellcheck disable=SC2046
+	expect_no_stall batch 2 0 0 $(stat -c %i $CG/big $CG/big/*/)
+}
+
+echo +cpu >$CG/cgroup.subtree_control
+load_module
+run_cases a_throttled_reader_holds_nobody_up a_throttled_batch_holds_nobody_up
