@@ -9,6 +9,8 @@ MANDIR ?= $(PREFIX)/share/man
 DOCDIR ?= $(PREFIX)/share/doc/affinity-tailor
 COMPLETIONDIR ?= $(PREFIX)/share/bash-completion/completions
 UNITDIR ?= $(PREFIX)/lib/systemd/system
+UDEVDIR ?= $(PREFIX)/lib/udev/rules.d
+DATADIR ?= $(PREFIX)/share/affinity-tailor
 # DKMS looks here, whatever the prefix.
 SRCDIR ?= /usr/src
 
@@ -43,6 +45,8 @@ install: all man ## copy the programs, manual, unit and DKMS source; honours DES
 	install -Dm644 packaging/atctl.bash "$(DESTDIR)$(COMPLETIONDIR)/atctl"
 	install -Dm644 -t "$(DESTDIR)$(DOCDIR)/examples" packaging/affinity-tailor.conf \
 		packaging/network.conf
+	install -Dm644 -t "$(DESTDIR)$(DATADIR)" packaging/prometheus/alerts.yml
+	$(call install_template,packaging/affinity-tailor.rules.in,$(UDEVDIR)/90-affinity-tailor.rules)
 	install -Dm755 packaging/load-module.sh "$(DESTDIR)$(LIBEXECDIR)/load-module"
 	$(call install_template,packaging/affinity-tailor.service.in,$(UNITDIR)/affinity-tailor.service)
 
@@ -58,7 +62,9 @@ endif
 		"$(DESTDIR)$(COMPLETIONDIR)/atctl" "$(DESTDIR)$(UNITDIR)/affinity-tailor.service" \
 		"$(DESTDIR)$(DOCDIR)/examples/affinity-tailor.conf" \
 		"$(DESTDIR)$(DOCDIR)/examples/network.conf" "$(DESTDIR)$(LIBEXECDIR)/load-module" \
+		"$(DESTDIR)$(DATADIR)/alerts.yml" "$(DESTDIR)$(UDEVDIR)/90-affinity-tailor.rules" \
 		$(foreach page,$(MAN_PAGES),"$(DESTDIR)$(call man_path,$(page))")
-	for dir in "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(LIBEXECDIR)"; do \
+	for dir in "$(DESTDIR)$(DOCDIR)/examples" "$(DESTDIR)$(DOCDIR)" "$(DESTDIR)$(LIBEXECDIR)" \
+		"$(DESTDIR)$(DATADIR)"; do \
 		[ ! -d "$$dir" ] || rmdir --ignore-fail-on-non-empty "$$dir"; \
 	done

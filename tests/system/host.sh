@@ -30,7 +30,8 @@ install_honours_the_prefix() {
 	local file
 	(umask 077 && staged install PREFIX=/opt/at)
 	for file in bin/atctl sbin/affinity-tailord lib/systemd/system/affinity-tailor.service \
-		libexec/affinity-tailor/load-module \
+		libexec/affinity-tailor/load-module lib/udev/rules.d/90-affinity-tailor.rules \
+		share/affinity-tailor/alerts.yml \
 		share/man/man8/{atctl,affinity-tailord}.8 share/man/man5/affinity-tailor.conf.5 \
 		share/bash-completion/completions/atctl \
 		share/doc/affinity-tailor/examples/affinity-tailor.conf; do

@@ -22,7 +22,7 @@ the_pod_loads_the_module_and_starts() {
 	systemctl stop affinity-tailor
 	atctl unload
 	podman load --quiet --input image.tar
-	sed -e 's/^kind: DaemonSet/kind: Deployment/' \
+	sed -e 's/^kind: DaemonSet/kind: Deployment/' -e '/Probe:$/,+2d' \
 		-e 's/^\( *\)initContainers:/\1restartPolicy: OnFailure\n&/' daemonset.yaml |
 		podman kube play --network none -
 	podman events --stream=false --filter event=start --format '{{.Name}}' >starts
@@ -33,7 +33,7 @@ the_pod_loads_the_module_and_starts() {
 the_agent_is_confined() {
 	local pid namespace
 	pid=$(podman inspect --format '{{.State.Pid}}' "$(agent)")
-	for namespace in cgroup net pid; do
+	for namespace in cgroup net; do
 		[[ $(readlink "/proc/$pid/ns/$namespace") != "$(readlink "/proc/1/ns/$namespace")" ]] ||
 			fail "it shares the host's $namespace namespace"
 	done

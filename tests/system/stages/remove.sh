@@ -13,6 +13,7 @@ the_new_kernel_boots_steered() {
 
 the_packages_purge() {
 	state_is steering
+	atctl set --persist dbus.service 3
 	apt-get purge -y affinity-tailor-dkms
 }
 

@@ -62,6 +62,15 @@ the_watchdog_replaces_a_hung_agent() {
 	expect_text journal "$(journalctl -b -u affinity-tailor)" '*Watchdog timeout*'
 }
 
+a_persisted_switch_holds_however_the_module_is_loaded() {
+	atctl disable --persist
+	trap 'atctl enable --persist' EXIT
+	systemctl stop affinity-tailor
+	atctl unload
+	modprobe affinity_tailor
+	wait_for 60 first_line_is $SYSFS/enabled 0
+}
+
 # As late as a vendor can be: a unit that follows the whole boot, and takes its time.
 it_loads_after_a_vendors_livepatches() {
 	cat >/run/systemd/system/kpatch.service <<-EOF
@@ -93,5 +102,5 @@ a_blacklisted_module_is_not_loaded() {
 require it_starts_at_boot
 run_cases the_agent_has_only_cap_sys_nice a_service_is_steered a_container_is_steered \
 	nothing_comes_home_when_disabled a_reload_reads_the_configuration \
-	the_watchdog_replaces_a_hung_agent it_loads_after_a_vendors_livepatches \
-	a_blacklisted_module_is_not_loaded
+	the_watchdog_replaces_a_hung_agent a_persisted_switch_holds_however_the_module_is_loaded \
+	it_loads_after_a_vendors_livepatches a_blacklisted_module_is_not_loaded
