@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-2.0
-# The container image, and a DaemonSet that names it.
+# The container image, and manifests that name it.
 
 IMAGE ?= localhost/affinity-tailor
 IMAGE_BUILD ?= $(if $(shell command -v podman),podman,docker) build
 
-.PHONY: image
+.PHONY: image manifests
 
-image: ## build the image IMAGE:<version>, and write build/daemonset.yaml for it
+image: manifests ## build the image IMAGE:<version>, and write build/kubernetes for it
 	$(IMAGE_BUILD) -f packaging/kubernetes/Containerfile -t $(IMAGE):$(VERSION) .
-	@mkdir -p $(BUILD)
-	sed 's|image: .*|image: $(IMAGE):$(VERSION)|' packaging/kubernetes/daemonset.yaml \
-		>$(BUILD)/daemonset.yaml
+
+# $(BUILD)/daemonset.yaml is the same in one file, for tools without kustomize.
+manifests:
+	@mkdir -p $(BUILD)/kubernetes
+	cp packaging/kubernetes/*.yaml $(BUILD)/kubernetes
+	sed -i 's|image: .*|image: $(IMAGE):$(VERSION)|' $(BUILD)/kubernetes/daemonset.yaml
+	cd $(BUILD)/kubernetes && { cat configmap.yaml; echo ---; cat daemonset.yaml; } >../daemonset.yaml
