@@ -37,12 +37,12 @@ them. It plans around those from *atctl set*.
 
 *-n*, *--dry-run*
 	Log the masks, but set none. This needs neither privilege nor the module,
-	and can run beside another agent.
+	and can run beside another agent, so it exports metrics only as options say.
 
 *--record* _FILE_
 	Append the samples to the trace _FILE_, for *atctl replay*; *-* is standard
-	output. A file that holds anything else is refused. At 32 MiB, or after a
-	day, it is compressed to _FILE.TIME.zst_ and begun anew. A full disk stops
+	output. A file that holds anything else is refused. At 32 MiB it is
+	compressed to _FILE.TIME.zst_ and begun anew. A full disk stops
 	only the recording, until there is room.
 
 *--record-days* _N_

@@ -130,7 +130,7 @@ changed.
 
 *--demand* _FILE_
 	CSV with the columns *workload,cpus*; *-* is standard input. Demand counts
-	logical CPUs.
+	logical CPUs. _docs/allocation.md_ lists optional columns.
 
 *--topology* _XML_
 	Plan for a machine saved by *lstopo*(1), in place of this one.
@@ -150,7 +150,8 @@ is judged by the masks made before it. It takes *--topology*, *--algorithm* and
 
 *--trace* _FILE_
 	CSV with the columns *time,workload,cpus*, as *affinity-tailord --record*
-	writes it, with its rotated parts; *-* is standard input.
+	writes it; *-* is standard input. Its rotated parts are read first, and zstd
+	and gzip are understood.
 
 *--compare*
 	Score *unified*, *chiplet* and *core* side by side.

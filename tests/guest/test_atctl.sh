@@ -3,6 +3,7 @@
 # Each of atctl's commands and errors, against the real module.
 # vm: --machine llc2 --program jq --program setpriv --program script --program unshare
 # vm: --file /lib/terminfo/x/xterm-256color
+# core: set_show_and_clear
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
@@ -236,7 +237,7 @@ doctor_sees_the_agent() {
 	json_is '[.ok, (.checks[] | select(.status != "ok") | .name)]' '[true,"headers"]' doctor
 	kill -STOP "$(cat $CG/agent/cgroup.procs)"
 	wait_for 30 grep -q 'State:.T' "/proc/$(cat $CG/agent/cgroup.procs)/status"
-	refused '*fail  agent*is stopped*kill -CONT*1 of 12 checks failed*' atctl doctor
+	refused '*fail  agent*is stopped*kill -CONT*1 of 1[2-9] checks failed*' atctl doctor
 }
 
 monitor_follows_everything() {

@@ -2,7 +2,7 @@
 /*
  * inih splits the lines. It is fed through a reader of our own, because it tells its handler of
  * neither line numbers nor the start of a section, cuts long lines in two without a word, and takes
- * an indented line to continue the last.
+ * an indented line to continue the last. Only Debian's build lets the last two be set at run time.
  */
 #include "file.h"
 

@@ -204,6 +204,14 @@ uint64_t at_options_config_stamp(const struct at_options *options)
 	return at_sources_stamp(at_options_main_file(options), options->watch_config);
 }
 
+/* The files' outlets are those of the agent that steers, beside which a dry run may be running. */
+static void forget_outlets(struct at_config *config)
+{
+	free(config->metrics_file);
+	config->metrics_file = NULL;
+	config->metrics_listen = (struct at_address){};
+}
+
 int at_options_load_config(const struct at_options *options, struct at_config *config,
 			   struct at_error *err)
 {
@@ -211,6 +219,8 @@ int at_options_load_config(const struct at_options *options, struct at_config *c
 
 	at_config_init(config);
 	ret = at_sources_read(config, at_options_main_file(options), options->config_path, err);
+	if (options->dry_run && options->action == AT_ACTION_RUN)
+		forget_outlets(config);
 	if (!ret)
 		ret = apply_overrides(options, config, err);
 	if (ret)

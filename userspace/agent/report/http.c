@@ -158,10 +158,9 @@ int at_http_open(struct at_http **http, const struct at_address *address, struct
 	if (fd < 0)
 		return fd;
 	*http = at_calloc(1, sizeof(**http));
-	**http = (struct at_http){ .port = ntohs(bound.v4.sin_port),
-				   .lock = PTHREAD_MUTEX_INITIALIZER,
-				   .tick_at = -INFINITY,
-				   .good_tick_at = -INFINITY };
+	pthread_mutex_init(&(*http)->lock, NULL);
+	at_http_set_health(*http, -INFINITY, -INFINITY);
+	(*http)->port = ntohs(bound.v4.sin_port);
 	(*http)->daemon = mhd.start_daemon(
 		MHD_USE_POLL_INTERNAL_THREAD | MHD_USE_ITC, 0, NULL, NULL, answer, *http,
 		MHD_OPTION_LISTEN_SOCKET, fd, MHD_OPTION_CONNECTION_LIMIT, MAX_CLIENTS,

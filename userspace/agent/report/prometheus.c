@@ -81,7 +81,7 @@ static void print_withdrawals(FILE *out, const struct at_report *report)
 
 static void print_agent(FILE *out, const struct at_report *report)
 {
-	print_value(out, "agent_config_ok", "gauge", "0 if the last reload was refused.",
+	print_value(out, "agent_config_ok", "gauge", "Whether the last reload was accepted.",
 		    !report->config_error);
 	print_value(out, "agent_workloads", "gauge", "Workloads that the agent manages.",
 		    report->count);

@@ -27,6 +27,7 @@ static void make_directory(const char *root, const char *directory)
 int at_publish(struct at_publication *publication, const char *root, const struct at_report *report,
 	       struct at_error *err)
 {
+	const struct flock lock = { .l_type = F_WRLCK };
 	struct at_replacement next;
 	int ret;
 
@@ -38,7 +39,7 @@ int at_publish(struct at_publication *publication, const char *root, const struc
 	if (ret)
 		return ret;
 	at_report_write(next.file, report);
-	if (fcntl(fileno(next.file), F_OFD_SETLK, &(struct flock){ .l_type = F_WRLCK }))
+	if (fcntl(fileno(next.file), F_OFD_SETLK, &lock))
 		ret = at_fail(err, errno, "cannot lock %s: %s", next.path, strerror(errno));
 	else
 		ret = at_replacement_commit(&next, err);

@@ -20,9 +20,9 @@ struct field {
 };
 
 #define TYPE_OF(member) _Generic(member, char * : TEXT, uint64_t : COUNT, double : NUMBER)
-#define FIELD(record, key)                                                         \
-	{                                                                          \
-#key, TYPE_OF((struct record){}.key), offsetof(struct record, key) \
+#define FIELD(record, key)                                                                \
+	{                                                                                 \
+#key, TYPE_OF(((struct record *)NULL)->key), offsetof(struct record, key) \
 	}
 #define AGENT(key) FIELD(at_report, key)
 #define WORKLOAD(key) FIELD(at_workload_report, key)

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
+#include <fnmatch.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -62,10 +63,11 @@ enum verdict check_state(const struct host *host, struct finding *finding)
 
 static bool has_line(const char *hooks, const char *name, const char *state)
 {
-	char *start = at_format("\n%s%s", name, state);
-	const bool has = !strncmp(hooks, start + 1, strlen(start + 1)) || strstr(hooks, start);
+	char *lines = at_format("\n%s", hooks), *start = at_format("\n%s%s", name, state);
+	const bool has = strstr(lines, start);
 
 	free(start);
+	free(lines);
 	return has;
 }
 
@@ -98,11 +100,16 @@ void list_missing_hooks(const struct host *host, struct findings *findings)
 	at_file_read(hooks, sizeof(hooks), "%s" AT_SYSFS_DIR "/hooks", host->root);
 	for (const char *line; (line = strsep(&rest, "\n"));) {
 		const int length = strcspn(line, " ");
+		const bool free_of_cost = !fnmatch("* at no cost", line, 0);
+		struct finding *finding;
 
 		if (strncmp(line + length, MISSING, strlen(MISSING)))
 			continue;
-		advise(add_finding(findings, VERDICT_WARN, "%.*s is missing: %s", length, line,
-				   line + length + strlen(MISSING)),
-		       "steering goes on without it; only another build of the kernel brings it back");
+		finding = add_finding(findings, free_of_cost ? VERDICT_OK : VERDICT_WARN,
+				      "%.*s is missing: %s", length, line,
+				      line + length + strlen(MISSING));
+		if (!free_of_cost)
+			advise(finding,
+			       "steering goes on without it; only another build of the kernel brings it back");
 	}
 }

@@ -248,6 +248,15 @@ static void flags_override_the_file(AT_UNUSED void **state)
 	assert_int_equal(host.config.algorithm, AT_ALGORITHM_AUTO);
 }
 
+static void a_dry_run_leaves_the_outlets_to_the_agent_that_steers(AT_UNUSED void **state)
+{
+	static const char text[] = "metrics-file = /a\nmetrics-listen = 1\n";
+
+	assert_int_equal(load_bytes(text, strlen(text), " --dry-run --metrics-listen 2"), 0);
+	assert_null(host.config.metrics_file);
+	assert_string_equal(host.config.metrics_listen.text, "2");
+}
+
 static void every_key_has_a_flag(AT_UNUSED void **state)
 {
 	for (const struct at_key *key = at_agent_keys; key->name; key++) {
@@ -288,6 +297,7 @@ int main(void)
 		fake_host_test(files_as_windows_saves_them),
 		fake_host_test(oversized_and_missing_files_are_refused),
 		fake_host_test(flags_override_the_file),
+		fake_host_test(a_dry_run_leaves_the_outlets_to_the_agent_that_steers),
 		fake_host_test(every_key_has_a_flag),
 		fake_host_test(wrong_usage_is_named),
 	};

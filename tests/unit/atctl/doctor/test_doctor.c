@@ -267,6 +267,9 @@ static void each_missing_hook_is_a_warning_with_its_cost(void **state AT_UNUSED)
 		    "warn: can_migrate_task is missing: inlined; no vetoes ->");
 	expect_list(list_missing_hooks, 2,
 		    "warn: migrate_swap is missing: split; task_tick_fair pulls");
+	scratch_write(AT_SYSFS_DIR "/hooks", "a missing: inlined; b stands in, at no cost\n");
+	expect_list(list_missing_hooks, 1,
+		    "other: a is missing: inlined; b stands in, at no cost ->");
 }
 
 static void the_key_is_the_one_that_dkms_signs_with(void **state AT_UNUSED)

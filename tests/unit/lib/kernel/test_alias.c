@@ -9,7 +9,7 @@
 #define UID "0b5e7c1e-52a4-4c6f-9d3a-7e1f60c2a9b4"
 #define SLICE "kubepods-burstable-pod0b5e7c1e_52a4_4c6f_9d3a_7e1f60c2a9b4.slice"
 #define STATIC_UID "5f1c0ffee5f1c0ffee5f1c0ffee5f1c0"
-#define ID STATIC_UID STATIC_UID
+#define ID "3d0c6e1b9a7f4c2e8b5d1f0a6c9e2b7d4f8a1c5e9b3d7f2a6c0e4b8d1f5a9c3e"
 #define PODMAN "/var/lib/containers/storage/overlay-containers/containers.json"
 
 static int setup(void **state)
