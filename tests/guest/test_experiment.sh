@@ -1,6 +1,6 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
-# vm: --machine smp2 --program jq --timeout 300
+# vm: --machine smp2 --program jq --program flock --timeout 300
 # atctl experiment on a live workload. Emulation has no hardware counters, which is one of the cases.
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
@@ -97,6 +97,43 @@ the_operator_has_the_last_word() {
 	enabled_is 0
 }
 
+# The metric runs within the periods, so its write comes when the switch is at 0 already.
+disable_in_an_off_period() {
+	echo 1 >$SYSFS/enabled
+	refused '*somebody else disabled steering, so the experiment has ended*' \
+		atctl experiment --period 0.2 --rounds 3 \
+		--metric "grep -q 1 $SYSFS/enabled || $1; echo 1"
+	enabled_is 0
+}
+
+a_disable_wins_in_an_off_period_too() {
+	start_workload
+	disable_in_an_off_period 'atctl disable'
+	disable_in_an_off_period "echo 0 >$SYSFS/enabled"
+}
+
+it_wins_with_a_module_that_counts_no_writes() {
+	start_workload
+	mount --bind /dev/null $SYSFS/enabled_writes
+	atctl experiment --period 0.2 --rounds 2 >/tmp/report 2>/tmp/progress
+	expect_text "an undisturbed report" "$(cat /tmp/report)" '*2 of 2 rounds*Advice*'
+	disable_in_an_off_period 'atctl disable'
+	umount $SYSFS/enabled_writes
+}
+
+a_kill_does_not_undo_a_disable() {
+	local status=0
+	start_workload
+	echo 1 >$SYSFS/enabled
+	atctl experiment --period 0.2 --rounds 3 2>/tmp/progress \
+		--metric "grep -q 1 $SYSFS/enabled || { atctl disable; kill -KILL \$PPID; }; echo 1" ||
+		status=$?
+	expect status $status == 137
+	# The guard holds the lock until it has decided.
+	wait_for 30 flock -n $SYSFS/enabled true
+	enabled_is 0
+}
+
 refusals_change_nothing() {
 	echo 0 >$SYSFS/enabled
 	refused '*no cgroup has a mask*' atctl experiment
@@ -110,4 +147,6 @@ refusals_change_nothing() {
 echo +cpu >$CG/cgroup.subtree_control
 load_module
 run_cases finds_a_known_effect_and_no_other an_interrupt_restores_the_switch \
-	a_kill_restores_the_switch the_operator_has_the_last_word refusals_change_nothing
+	a_kill_restores_the_switch the_operator_has_the_last_word \
+	a_disable_wins_in_an_off_period_too it_wins_with_a_module_that_counts_no_writes \
+	a_kill_does_not_undo_a_disable refusals_change_nothing

@@ -1,7 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
 /* atctl experiment: its options, and the rounds. */
-#include "experiment.h"
-
 #include <errno.h>
 #include <math.h>
 #include <signal.h>
@@ -12,6 +10,7 @@
 #include "atctl/cli/session.h"
 #include "lib/base/clock.h"
 #include "lib/kernel/status.h"
+#include "report.h"
 #include "switch.h"
 
 #define DEFAULT_PERIOD 20
@@ -68,18 +67,18 @@ static int parse_options(const struct invocation *call, struct experiment *exper
 	return parse_metric(call, experiment, err);
 }
 
-static void add_subject(struct experiment *experiment, const char *mount, const char *path,
-			uint64_t id)
+static void add_workload(struct experiment *experiment, const char *mount, const char *path,
+			 const struct at_entry *entry)
 {
-	experiment->subjects = at_grow(experiment->subjects, experiment->subject_count,
-				       sizeof(*experiment->subjects));
-	subject_open(&experiment->subjects[experiment->subject_count++], mount, path, id,
-		     experiment->rounds);
+	experiment->workloads = at_grow(experiment->workloads, experiment->nr_workloads,
+					sizeof(*experiment->workloads));
+	workload_open(&experiment->workloads[experiment->nr_workloads++], mount, path, entry,
+		      experiment->rounds);
 }
 
 /* Residency is counted where the mask is set, so that cgroup is the one to study. */
-static int add_named_subject(struct session *session, struct experiment *experiment,
-			     struct at_error *err)
+static int add_named_workload(struct session *session, struct experiment *experiment,
+			      struct at_error *err)
 {
 	struct at_entry entry;
 	char *holder;
@@ -90,14 +89,14 @@ static int add_named_subject(struct session *session, struct experiment *experim
 			       session->cgroup.path);
 	if (ret)
 		return ret;
-	add_subject(experiment, session->tree.mount, holder, entry.id);
+	add_workload(experiment, session->tree.mount, holder, &entry);
 	at_entry_free(&entry);
 	free(holder);
 	return 0;
 }
 
-static int add_all_subjects(struct session *session, struct experiment *experiment,
-			    struct at_error *err)
+static int add_all_workloads(struct session *session, struct experiment *experiment,
+			     struct at_error *err)
 {
 	struct at_status status;
 	const int ret = at_status_read(&status, session->client, &session->tree, err);
@@ -106,10 +105,10 @@ static int add_all_subjects(struct session *session, struct experiment *experime
 		return ret;
 	for (size_t i = 0; i < status.entries.count; i++)
 		if (status.named[i].name[0] == '/') /* else it is out of our sight */
-			add_subject(experiment, session->tree.mount, status.named[i].name,
-				    status.named[i].entry->id);
+			add_workload(experiment, session->tree.mount, status.named[i].name,
+				     status.named[i].entry);
 	at_status_free(&status);
-	if (!experiment->subject_count)
+	if (!experiment->nr_workloads)
 		return at_fail(
 			err, ENOENT,
 			"no cgroup has a mask; start affinity-tailord, or run 'atctl set CGROUP MASK'");
@@ -142,8 +141,8 @@ static int read_metric(const struct trial *trial, struct metric_reading *reading
 	return ret == -EINTR ? ret : 0;
 }
 
-/* Records each subject's figures since the last call as those of the current period. */
-static int measure_subjects(const struct trial *trial, struct at_error *err)
+/* Records each workload's figures since the last call as those of the current period. */
+static int measure_workloads(const struct trial *trial, struct at_error *err)
 {
 	const struct experiment *experiment = trial->experiment;
 	struct at_entries entries;
@@ -151,13 +150,13 @@ static int measure_subjects(const struct trial *trial, struct at_error *err)
 
 	if (ret)
 		return ret;
-	for (size_t i = 0; i < experiment->subject_count; i++) {
-		struct subject *subject = &experiment->subjects[i];
+	for (size_t i = 0; i < experiment->nr_workloads; i++) {
+		struct workload *workload = &experiment->workloads[i];
 		double figures[QUANTITIES];
 
-		subject_measure(subject, &entries, figures);
+		workload_measure(workload, &entries, figures);
 		for (int quantity = 0; quantity < QUANTITIES; quantity++)
-			pair_set(&subject->rounds[quantity][experiment->rounds_done],
+			pair_set(&workload->rounds[quantity][experiment->rounds_done],
 				 trial->sw.current, figures[quantity]);
 	}
 	at_entries_free(&entries);
@@ -176,11 +175,11 @@ static int run_period(struct trial *trial, struct metric_span *span, struct at_e
 	if (!ret)
 		ret = read_metric(trial, &span->first, err);
 	if (!ret)
-		ret = measure_subjects(trial, err);
+		ret = measure_workloads(trial, err);
 	if (!ret)
 		ret = switch_hold(&trial->sw, at_clock_seconds() + measured, err);
 	if (!ret)
-		ret = measure_subjects(trial, err);
+		ret = measure_workloads(trial, err);
 	return ret ? ret : read_metric(trial, &span->last, err);
 }
 
@@ -218,8 +217,8 @@ static int prepare(struct session *session, struct trial *trial, struct at_error
 	int ret;
 
 	raise_file_limit();
-	ret = session->cgroup.path ? add_named_subject(session, experiment, err) :
-				     add_all_subjects(session, experiment, err);
+	ret = session->cgroup.path ? add_named_workload(session, experiment, err) :
+				     add_all_workloads(session, experiment, err);
 	if (ret || !experiment->metric)
 		return ret;
 	return metric_read(experiment->metric, METRIC_TIMEOUT, trial->sw.signal_fd, &reading, err);
@@ -263,9 +262,9 @@ static enum at_exit run_experiment(const struct invocation *call, struct at_erro
 	signal(SIGCHLD, SIG_DFL); /* if it came to us ignored, the metric's status would be lost */
 	experiment.spans = at_calloc(2 * experiment.rounds, sizeof(*experiment.spans));
 	ret = session_run(call, conduct, &experiment, err);
-	for (size_t i = 0; i < experiment.subject_count; i++)
-		subject_close(&experiment.subjects[i]);
-	free(experiment.subjects);
+	for (size_t i = 0; i < experiment.nr_workloads; i++)
+		workload_close(&experiment.workloads[i]);
+	free(experiment.workloads);
 	free(experiment.spans);
 	return exit_status(ret);
 }
@@ -277,7 +276,8 @@ const struct command experiment_command = {
 	.details =
 		"Each round is one period with steering and one without, in random order, for the\n"
 		"whole machine. Reports the change in each cgroup that has a mask, or in CGROUP,\n"
-		"and leaves steering as it found it. Ctrl-C ends it, with the rounds so far.\n"
+		"says who gained and who lost, and leaves steering as it found it. Ctrl-C ends\n"
+		"it, with the rounds so far. So does 'atctl disable', and steering stays off.\n"
 		"\n"
 		"COMMAND prints one number. One that only rises is taken for a counter, such as\n"
 		"requests served, and judged by its rate; any other, for a gauge.\n"

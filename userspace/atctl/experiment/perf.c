@@ -11,45 +11,20 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "lib/base/file.h"
-#include "lib/machine/mask.h"
+#include "lib/base/error.h"
+#include "lib/machine/bitmap.h"
 
 /* Descriptors that the counters leave for files, pipes and sockets. */
 #define SPARE_FDS 32
 
-/* ls_dmnd_fills_from_sys, from memory or from another die's cache, near or far. */
-#define ZEN_FILLS_FROM_BEYOND_L3 0x5c43
-
-/* On Zen the kernel has no generic event for the L3: its "cache-misses" are the L2's. */
-static bool is_zen3_to_zen5(void)
-{
-	char cpu[128];
-
-	at_file_read(cpu, sizeof(cpu), "/proc/cpuinfo");
-	return strstr(cpu, "AuthenticAMD") &&
-	       (strstr(cpu, "cpu family\t: 25\n") || strstr(cpu, "cpu family\t: 26\n"));
-}
-
 static struct perf_event_attr describe(enum counter_kind kind)
 {
-	static const struct {
-		uint32_t type;
-		uint64_t config;
-	} events[] = {
-		[COUNTER_MIGRATIONS] = { PERF_TYPE_SOFTWARE, PERF_COUNT_SW_CPU_MIGRATIONS },
-		[COUNTER_INSTRUCTIONS] = { PERF_TYPE_HARDWARE, PERF_COUNT_HW_INSTRUCTIONS },
-		[COUNTER_CYCLES] = { PERF_TYPE_HARDWARE, PERF_COUNT_HW_CPU_CYCLES },
-		[COUNTER_LLC_MISSES] = { PERF_TYPE_HW_CACHE,
-					 PERF_COUNT_HW_CACHE_LL | PERF_COUNT_HW_CACHE_OP_READ << 8 |
-						 PERF_COUNT_HW_CACHE_RESULT_MISS << 16 },
-		[COUNTER_BRANCH_MISSES] = { PERF_TYPE_HARDWARE, PERF_COUNT_HW_BRANCH_MISSES },
-	};
-	const bool zen = kind == COUNTER_LLC_MISSES && is_zen3_to_zen5();
+	const struct event_code code = event_code_of(kind);
 
 	return (struct perf_event_attr){
 		.size = sizeof(struct perf_event_attr),
-		.type = zen ? PERF_TYPE_RAW : events[kind].type,
-		.config = zen ? ZEN_FILLS_FROM_BEYOND_L3 : events[kind].config,
+		.type = code.type,
+		.config = code.config,
 		.read_format = PERF_FORMAT_TOTAL_TIME_ENABLED | PERF_FORMAT_TOTAL_TIME_RUNNING,
 	};
 }

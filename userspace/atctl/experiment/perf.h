@@ -6,14 +6,7 @@
 #include <hwloc.h>
 #include <stdint.h>
 
-enum counter_kind {
-	COUNTER_MIGRATIONS, /* first, to get descriptors while there are some: every machine has it */
-	COUNTER_INSTRUCTIONS,
-	COUNTER_CYCLES,
-	COUNTER_LLC_MISSES,
-	COUNTER_BRANCH_MISSES,
-	COUNTER_KINDS
-};
+#include "events.h"
 
 /* As the kernel returns it. Events take turns if the processor has too few counters. */
 struct perf_reading {

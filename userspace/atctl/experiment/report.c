@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
+#include "report.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "experiment.h"
+#include "advice.h"
 #include "lib/base/escape.h"
 
 #define CONFIDENCE 0.95
@@ -58,48 +60,74 @@ static struct json_object *effect_json(const struct effect *effect, const char *
 }
 
 /* A cgroup's intervals hold together, or six of them would show a false change one time in four. */
-static struct json_object *subject_json(const struct subject *subject, size_t rounds)
+static struct json_object *workload_json(const struct workload *workload, size_t rounds,
+					 const struct effect *metric)
 {
 	struct json_object *json = at_must(json_object_new_object());
+	struct effect effects[QUANTITIES];
 	size_t measured = 0;
 
 	for (int quantity = 0; quantity < QUANTITIES; quantity++)
-		measured += complete_pairs(subject->rounds[quantity], rounds) >= 2;
-	put_text(json, "cgroup", subject->path);
+		measured += complete_pairs(workload->rounds[quantity], rounds) >= 2;
+	put_text(json, "cgroup", workload->path);
 	for (int quantity = 0; quantity < QUANTITIES; quantity++) {
-		const struct effect effect = estimate_effect(subject->rounds[quantity], rounds,
-							     confidence_each(CONFIDENCE, measured));
-
-		json_object_object_add(json, quantities[quantity].key,
-				       effect_json(&effect, subject_trouble(subject, quantity)));
+		effects[quantity] = estimate_effect(workload->rounds[quantity], rounds,
+						    confidence_each(CONFIDENCE, measured));
+		json_object_object_add(
+			json, quantities[quantity].key,
+			effect_json(&effects[quantity], workload_trouble(workload, quantity)));
 	}
+	json_object_object_add(json, "advice", advice_json(workload, effects, metric));
 	return json;
 }
 
-static struct json_object *metric_json(const struct experiment *experiment)
+static struct effect metric_effect(const struct experiment *experiment, enum metric_kind kind)
 {
-	const size_t spans = 2 * experiment->rounds_done;
 	struct pair *pairs = at_calloc(experiment->rounds_done, sizeof(*pairs));
-	enum metric_kind kind = experiment->metric_kind;
-	struct json_object *json;
 	struct effect effect;
 
-	if (kind == METRIC_AUTO)
-		kind = metric_guess_kind(experiment->spans, spans);
-	metric_pairs(experiment->spans, spans, kind, pairs);
+	metric_pairs(experiment->spans, 2 * experiment->rounds_done, kind, pairs);
 	effect = estimate_effect(pairs, experiment->rounds_done, CONFIDENCE);
 	free(pairs);
+	return effect;
+}
 
-	json = effect_json(&effect, NULL);
-	put_text(json, "command", experiment->metric);
-	put_text(json, "kind", kind == METRIC_COUNTER ? "counter" : "gauge");
+static struct json_object *cgroups_json(const struct experiment *experiment,
+					const struct effect *metric)
+{
+	struct json_object *json = at_must(json_object_new_array());
+
+	for (size_t i = 0; i < experiment->nr_workloads; i++)
+		json_object_array_add(json, workload_json(&experiment->workloads[i],
+							  experiment->rounds_done, metric));
 	return json;
+}
+
+/* Nothing tells whose the metric is among several workloads, nor which way a gauge should go. */
+static void add_results(struct json_object *json, const struct experiment *experiment)
+{
+	struct json_object *metric = NULL;
+	bool decides = false;
+	struct effect effect;
+
+	if (experiment->metric) {
+		const enum metric_kind kind =
+			experiment->metric_kind ?:
+				metric_guess_kind(experiment->spans, 2 * experiment->rounds_done);
+
+		effect = metric_effect(experiment, kind);
+		metric = effect_json(&effect, NULL);
+		put_text(metric, "command", experiment->metric);
+		put_text(metric, "kind", kind == METRIC_COUNTER ? "counter" : "gauge");
+		decides = kind == METRIC_COUNTER && experiment->nr_workloads == 1;
+	}
+	json_object_object_add(json, "cgroups", cgroups_json(experiment, decides ? &effect : NULL));
+	json_object_object_add(json, "metric", metric);
 }
 
 struct json_object *experiment_json(const struct experiment *experiment)
 {
 	struct json_object *json = at_must(json_object_new_object());
-	struct json_object *cgroups = at_must(json_object_new_array());
 
 	put_number(json, "rounds", experiment->rounds_done);
 	put_number(json, "rounds_planned", experiment->rounds);
@@ -107,11 +135,7 @@ struct json_object *experiment_json(const struct experiment *experiment)
 	put_number(json, "settle_seconds", experiment->settle);
 	put_number(json, "seed", experiment->seed);
 	put_number(json, "confidence", CONFIDENCE);
-	for (size_t i = 0; i < experiment->subject_count; i++)
-		json_object_array_add(
-			cgroups, subject_json(&experiment->subjects[i], experiment->rounds_done));
-	json_object_object_add(json, "cgroups", cgroups);
-	json_object_object_add(json, "metric", experiment->metric ? metric_json(experiment) : NULL);
+	add_results(json, experiment);
 	return json;
 }
 
@@ -183,4 +207,5 @@ void experiment_print(FILE *out, struct json_object *report)
 		print_heading(out, "metric: ", text_of(metric, "command"));
 		print_effect(out, counts ? "as a counter, rate/s" : "as a gauge", metric, 1);
 	}
+	advice_print(out, cgroups);
 }

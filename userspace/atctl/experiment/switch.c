@@ -13,9 +13,6 @@
 #include <unistd.h>
 
 #include "lib/base/clock.h"
-#include "lib/kernel/sysfs.h"
-
-#define ENABLED_PATH AT_SYSFS_DIR "/enabled"
 
 static int lock(struct steering_switch *sw, struct at_error *err)
 {
@@ -57,6 +54,8 @@ static _Noreturn void guard(const struct steering_switch *sw, int pipe_fd)
 	setsid();
 	while (read(pipe_fd, &byte, 1) < 0 && errno == EINTR)
 		continue;
+	if (write_watch_saw_others(&sw->watch))
+		_exit(0);
 	_exit(write(sw->lock_fd, sw->original ? "1" : "0", 1) != 1);
 }
 
@@ -86,6 +85,7 @@ static void release(const struct steering_switch *sw)
 		close(sw->guard_fd);
 	if (sw->signal_fd >= 0)
 		close(sw->signal_fd);
+	write_watch_close(&sw->watch);
 	close(sw->lock_fd);
 }
 
@@ -98,7 +98,11 @@ int switch_borrow(struct steering_switch *sw, struct at_error *err)
 	ret = lock(sw, err);
 	if (ret)
 		return ret;
-	ret = at_module_read_state("", &state, err);
+	ret = write_watch_open(&sw->watch);
+	if (ret)
+		at_error_set(err, "cannot watch " ENABLED_PATH ": %s", strerror(-ret));
+	else
+		ret = at_module_read_state("", &state, err);
 	if (!ret) {
 		sw->original = sw->current = state.enabled;
 		sw->signal_fd = catch_signals();
@@ -111,36 +115,51 @@ int switch_borrow(struct steering_switch *sw, struct at_error *err)
 	return ret;
 }
 
+/* A write that came just before ours is lost. Nothing tells what it was, and off is the safer. */
+static int write_switch(struct steering_switch *sw, bool on, struct at_error *err)
+{
+	int ret = write_watch_set(&sw->watch, on, err);
+
+	if (ret)
+		return ret;
+	sw->current = on;
+	sw->overridden = write_watch_saw_others(&sw->watch);
+	if (!sw->overridden)
+		return 0;
+	return at_module_set_enabled(false, err) ?:
+						   at_fail(err, ECANCELED,
+							   "somebody else switched steering at the same moment, so the experiment has ended and leaves it disabled");
+}
+
 int switch_return(struct steering_switch *sw, struct at_error *err)
 {
-	const int ret = sw->overridden ? 0 : at_module_set_enabled(sw->original, err);
+	int ret = 0;
 
+	if (!sw->overridden && !write_watch_saw_others(&sw->watch))
+		ret = write_switch(sw, sw->original, err);
 	release(sw);
 	return ret;
 }
 
 int switch_set(struct steering_switch *sw, bool on, struct at_error *err)
 {
-	int ret = switch_check(sw, err);
-
-	if (!ret)
-		ret = at_module_set_enabled(on, err);
-	if (!ret)
-		sw->current = on;
-	return ret;
+	return switch_check(sw, err) ?: write_switch(sw, on, err);
 }
 
 int switch_check(struct steering_switch *sw, struct at_error *err)
 {
+	const bool written = write_watch_saw_others(&sw->watch);
 	struct at_module_state state;
 	const int ret = at_module_read_state("", &state, err);
 
 	if (ret)
 		return ret;
-	if (state.enabled != sw->current) {
+	if (written || state.enabled != sw->current) {
 		sw->overridden = true;
-		return at_fail(err, ECANCELED, "somebody else %s steering, and it is left so",
-			       state.enabled ? "enabled" : "disabled");
+		return at_fail(
+			err, ECANCELED,
+			"somebody else %s steering, so the experiment has ended and leaves it so",
+			state.enabled ? "enabled" : "disabled");
 	}
 	if (state.enabled && strcmp(state.name, "steering"))
 		return at_fail(err, EAGAIN,

@@ -6,11 +6,12 @@
 #include <stdbool.h>
 #include <sys/types.h>
 
-#include "lib/base/error.h"
+#include "writes.h"
 
 struct steering_switch {
 	bool original, current;
-	bool overridden; /* somebody else moved it, and has the last word */
+	bool overridden; /* somebody else wrote to it, and has the last word */
+	struct write_watch watch;
 	int lock_fd;
 	int signal_fd; /* readable once the user has asked us to stop */
 	int guard_fd;
@@ -23,7 +24,7 @@ int switch_return(struct steering_switch *sw, struct at_error *err);
 
 int switch_set(struct steering_switch *sw, bool on, struct at_error *err);
 
-/* Fails unless the module is doing what switch_set() last asked of it. */
+/* Fails unless the module is doing what switch_set() last asked, and nobody else has asked. */
 int switch_check(struct steering_switch *sw, struct at_error *err);
 
 /* Sleeps until at_clock_seconds() is @deadline, checking each second. -EINTR on a signal. */

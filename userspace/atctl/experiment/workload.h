@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* A cgroup under experiment, and how its figures are measured. */
-#ifndef ATCTL_EXPERIMENT_SUBJECT_H
-#define ATCTL_EXPERIMENT_SUBJECT_H
+#ifndef ATCTL_EXPERIMENT_WORKLOAD_H
+#define ATCTL_EXPERIMENT_WORKLOAD_H
 
 #include "lib/kernel/entry.h"
 #include "perf.h"
@@ -24,29 +24,30 @@ struct totals {
 	double inside_ns, outside_ns;
 };
 
-struct subject {
+struct workload {
 	char *path;
 	char *directory;
 	uint64_t id;
+	bool operators; /* its entry is */
 	struct counter counters[COUNTER_KINDS];
 	struct totals last;
 	struct pair *rounds[QUANTITIES];
 };
 
 /* Counters that cannot be opened only make their figures unavailable. */
-void subject_open(struct subject *subject, const char *mount, const char *path, uint64_t id,
-		  size_t rounds);
-void subject_close(struct subject *subject);
+void workload_open(struct workload *workload, const char *mount, const char *path,
+		   const struct at_entry *entry, size_t rounds);
+void workload_close(struct workload *workload);
 
 /* The figures since the last call, or NAN. @entries is a fresh dump with statistics. */
-void subject_measure(struct subject *subject, const struct at_entries *entries,
-		     double figures[QUANTITIES]);
+void workload_measure(struct workload *workload, const struct at_entries *entries,
+		      double figures[QUANTITIES]);
 
 /* The figures of the span between two totals, in which the counters saw @events. */
 void derive_figures(const struct totals *before, const struct totals *after,
 		    const double events[COUNTER_KINDS], double figures[QUANTITIES]);
 
 /* Why @quantity can never be measured; NULL if it can. */
-const char *subject_trouble(const struct subject *subject, enum quantity quantity);
+const char *workload_trouble(const struct workload *workload, enum quantity quantity);
 
 #endif

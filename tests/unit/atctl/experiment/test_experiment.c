@@ -1,11 +1,15 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <errno.h>
+#include <linux/perf_event.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
-#include "atctl/experiment/experiment.h"
+#include "agent/config/pattern.h"
+#include "atctl/experiment/advice.h"
+#include "atctl/experiment/report.h"
 #include "support/scratch.h"
 
 #define ROUNDS 10
@@ -114,10 +118,10 @@ static void incomplete_rounds_are_left_out(void **state AT_UNUSED)
 	assert_int_equal(estimate_effect(pairs, 3, 0.95).outcome, OUTCOME_UNAVAILABLE);
 }
 
-static struct json_object *report_on(struct subject *subject)
+static struct json_object *report_on(struct workload *workload)
 {
 	const struct experiment experiment = {
-		.rounds = ROUNDS, .rounds_done = ROUNDS, .subjects = subject, .subject_count = 1
+		.rounds = ROUNDS, .rounds_done = ROUNDS, .workloads = workload, .nr_workloads = 1
 	};
 
 	return experiment_json(&experiment);
@@ -137,7 +141,7 @@ static char *text_of(struct json_object *report)
 static void six_figures_together_mislead_one_time_in_twenty(void **state AT_UNUSED)
 {
 	struct pair rounds[QUANTITIES][ROUNDS];
-	struct subject subject = { .path = (char *)"/a" };
+	struct workload workload = { .path = (char *)"/a" };
 	int misled = 0;
 
 	srand48(3);
@@ -146,12 +150,12 @@ static void six_figures_together_mislead_one_time_in_twenty(void **state AT_UNUS
 		const char *json;
 
 		for (int quantity = 0; quantity < QUANTITIES; quantity++) {
-			subject.rounds[quantity] = rounds[quantity];
+			workload.rounds[quantity] = rounds[quantity];
 			simulate(rounds[quantity], 0);
 		}
-		report = report_on(&subject);
+		report = report_on(&workload);
 		json = json_object_to_json_string(report);
-		misled += strstr(json, "higher") || strstr(json, "lower");
+		misled += strstr(json, "\"higher\"") || strstr(json, "\"lower\"");
 		json_object_put(report);
 	}
 	assert_in_range(misled, 30, 70);
@@ -160,7 +164,7 @@ static void six_figures_together_mislead_one_time_in_twenty(void **state AT_UNUS
 static void the_report_tells_unavailable_from_unchanged(void **state AT_UNUSED)
 {
 	struct pair missing[ROUNDS], same[ROUNDS], halved[ROUNDS];
-	struct subject subject = {
+	struct workload workload = {
 		.path = (char *)"/a\x1b[2J",
 		.counters[COUNTER_INSTRUCTIONS].error = ENOENT,
 		.rounds = { missing, missing, missing, halved, same, missing },
@@ -173,7 +177,7 @@ static void the_report_tells_unavailable_from_unchanged(void **state AT_UNUSED)
 		same[i] = (struct pair){ 0, 0 };
 		halved[i] = (struct pair){ 200, 99 + i % 2 * 2 };
 	}
-	report = report_on(&subject);
+	report = report_on(&workload);
 	assert_int_equal(json_pointer_get(report, "/cgroups/0/ipc/on", &value), 0);
 	assert_null(value);
 	text = text_of(report);
@@ -184,6 +188,122 @@ static void the_report_tells_unavailable_from_unchanged(void **state AT_UNUSED)
 	assert_null(strchr(text, '\x1b'));
 	free(text);
 	json_object_put(report);
+}
+
+static struct effect change(double off, double on)
+{
+	const struct pair pairs[] = { { off, on }, { off, on } };
+
+	return estimate_effect(pairs, ARRAY_SIZE(pairs), 0.95);
+}
+
+static void advice_weighs_the_ends_and_not_the_means(void **state AT_UNUSED)
+{
+	static const struct {
+		double ipc, pressure, metric; /* with steering; each is 0.05 without */
+		const char *verdict;
+	} cases[] = {
+		{ 0.06, 0.05, NAN, "gained" },
+		{ NAN, 0.04, NAN, "gained" },
+		{ 0.04, 0.05, NAN, "lost" },
+		{ NAN, 0.06, 0.05, "lost" },
+		{ 0.06, 0.06, NAN, "mixed" },
+		{ 0.06, 0.04, 0.04, "lost" },
+		{ 0.04, 0.06, 0.06, "gained" },
+		{ 0.0499, 0.0508, NAN, "no detectable difference" },
+		{ NAN, NAN, NAN, "unavailable" },
+	};
+
+	for (size_t i = 0; i < ARRAY_SIZE(cases); i++) {
+		const struct effect effects[QUANTITIES] = {
+			[QUANTITY_IPC] = change(0.05, cases[i].ipc),
+			[QUANTITY_PRESSURE] = change(0.05, cases[i].pressure),
+			[QUANTITY_MIGRATIONS] = change(10, 50),
+			[QUANTITY_RESIDENCY] = change(0.2, 1),
+		};
+		const struct effect metric = change(0.05, cases[i].metric);
+		struct json_object *advice =
+			advice_json(&(struct workload){ .path = (char *)"/a" }, effects, &metric);
+
+		assert_string_equal(
+			json_object_get_string(json_object_object_get(advice, "verdict")),
+			cases[i].verdict);
+		assert_int_equal(!json_object_object_get(advice, "configuration"),
+				 !!strcmp(cases[i].verdict, "lost"));
+		json_object_put(advice);
+	}
+}
+
+/* The report on a workload whose CPU pressure doubles with steering. */
+static char *report_on_loser(const char *path, bool operators)
+{
+	struct pair same[ROUNDS] = {}, doubled[ROUNDS];
+	struct workload workload = {
+		.path = (char *)path,
+		.operators = operators,
+		.rounds = { same, same, same, same, doubled, same },
+	};
+	struct json_object *report;
+	char *text;
+
+	for (int i = 0; i < ROUNDS; i++)
+		doubled[i] = (struct pair){ 0.1, 0.2 };
+	report = report_on(&workload);
+	text = text_of(report);
+	json_object_put(report);
+	return text;
+}
+
+static void the_report_ends_with_lines_for_those_that_lost(void **state AT_UNUSED)
+{
+	char *text = report_on_loser("/it's.service", true);
+
+	assert_contains(text, "\nAdvice\n  lost    /it's.service\n            more CPU pressure\n");
+	assert_contains(text, "\n[workload]\nmatch = /it's.service\nsteer = no\n#");
+	assert_contains(text, "atctl clear --persist '/it'\\''s.service'\n");
+	free(text);
+}
+
+static void those_lines_match_any_name(void **state AT_UNUSED)
+{
+	static const char *const paths[] = { "/a\\x2db.service", "/a, b ;c", "/*",
+					     "/a\x1b[2J\xff" };
+
+	for (size_t i = 0; i < ARRAY_SIZE(paths); i++) {
+		char *text = report_on_loser(paths[i], false), *pattern = strstr(text, "match = ");
+
+		assert_null(strstr(text, "atctl clear"));
+		assert_null(strpbrk(text, "\x1b\xff"));
+		pattern = strtok(pattern + strlen("match = "), "\n");
+		assert_true(at_pattern_matches(pattern, paths[i]));
+		assert_false(at_pattern_matches(pattern, "/other"));
+		free(text);
+	}
+}
+
+/* libpfm4 can be told which processor to pretend that it has. */
+static void zen_counts_fills_from_beyond_its_l3(void **state AT_UNUSED)
+{
+	static const char *const processors[] = { "amd64_fam19h_zen3", "amd64_fam19h_zen4" };
+
+#ifndef __x86_64__
+	print_message("skipped: libpfm4 knows only its own architecture's processors\n");
+	skip();
+#endif
+	for (size_t i = 0; i < ARRAY_SIZE(processors); i++) {
+		const pid_t child = fork();
+		int status;
+
+		if (!child) {
+			struct event_code code;
+
+			setenv("LIBPFM_FORCE_PMU", processors[i], 1);
+			code = event_code_of(COUNTER_LLC_MISSES);
+			_exit(code.type != PERF_TYPE_RAW || code.config != 0x5c43);
+		}
+		assert_int_equal(waitpid(child, &status, 0), child);
+		assert_int_equal(status, 0);
+	}
 }
 
 static void figures_follow_from_the_totals(void **state AT_UNUSED)
@@ -301,6 +421,10 @@ int main(void)
 		cmocka_unit_test(incomplete_rounds_are_left_out),
 		cmocka_unit_test(six_figures_together_mislead_one_time_in_twenty),
 		cmocka_unit_test(the_report_tells_unavailable_from_unchanged),
+		cmocka_unit_test(advice_weighs_the_ends_and_not_the_means),
+		cmocka_unit_test(the_report_ends_with_lines_for_those_that_lost),
+		cmocka_unit_test(those_lines_match_any_name),
+		cmocka_unit_test(zen_counts_fills_from_beyond_its_l3),
 		cmocka_unit_test(figures_follow_from_the_totals),
 		cmocka_unit_test(a_counter_stuck_at_zero_is_unavailable),
 		cmocka_unit_test(counts_are_scaled_for_lost_turns),

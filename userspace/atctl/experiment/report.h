@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /* What 'atctl experiment' gathers, and its report. docs/experiment.md describes both. */
-#ifndef ATCTL_EXPERIMENT_H
-#define ATCTL_EXPERIMENT_H
+#ifndef ATCTL_EXPERIMENT_REPORT_H
+#define ATCTL_EXPERIMENT_REPORT_H
 
 #include "lib/base/json.h"
 #include "metric.h"
@@ -13,8 +13,8 @@ struct experiment {
 	long seed; /* of their order */
 	size_t rounds_done;
 
-	struct subject *subjects;
-	size_t subject_count;
+	struct workload *workloads;
+	size_t nr_workloads;
 
 	const char *metric; /* the command, or NULL */
 	enum metric_kind metric_kind;
