@@ -5,7 +5,7 @@
 #include <sys/param.h>
 
 #include "lib/base/escape.h"
-#include "lib/machine/mask.h"
+#include "lib/machine/bitmap.h"
 #include "planning.h"
 
 #define KEYS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
@@ -19,6 +19,7 @@
 struct row {
 	const struct at_workload *workload;
 	hwloc_const_bitmap_t mask;
+	const char *group; /* NULL for none */
 	char *cpus;
 	char key;
 };
@@ -40,6 +41,23 @@ static int compare_rows(const void *left, const void *right)
 	return (a > b) - (a < b);
 }
 
+/* The members of a group share a key, as they share their cores. */
+static void give_keys(struct row *rows, size_t count)
+{
+	const char *groups[sizeof(KEYS)] = {}; /* by key */
+	size_t used = 0;
+
+	for (struct row *row = rows; row < rows + count; row++) {
+		size_t key = 0;
+
+		while (key < used && (!row->group || groups[key] != row->group))
+			key++;
+		if (key == used && KEYS[key])
+			groups[used++] = row->group;
+		row->key = KEYS[key] ?: KEY_OTHER;
+	}
+}
+
 static char key_of_core(const struct drawing *drawing, const struct at_core *core)
 {
 	hwloc_const_bitmap_t usable = drawing->input->usable;
@@ -49,7 +67,10 @@ static char key_of_core(const struct drawing *drawing, const struct at_core *cor
 		return KEY_RESERVED;
 	for (size_t i = 0; i < drawing->nr_rows && key != KEY_SHARED; i++)
 		if (hwloc_bitmap_intersects(drawing->rows[i].mask, core->cpus))
-			key = key == KEY_UNUSED ? drawing->rows[i].key : KEY_SHARED;
+			key = key == KEY_UNUSED ||
+					      (key == drawing->rows[i].key && key != KEY_OTHER) ?
+				      drawing->rows[i].key :
+				      KEY_SHARED;
 	return key;
 }
 
@@ -95,13 +116,15 @@ static void draw_table(const struct drawing *drawing)
 		width = MAX(width, MIN(strlen(row->cpus), MAX_CPUS_COLUMN));
 	fprintf(drawing->out, "\nKEY  DEMAND  SIZE  LLCS  %-*s  WORKLOAD\n", (int)width, "CPUS");
 	for (const struct row *row = drawing->rows; row < end; row++)
-		at_print_line(drawing->out, "%c   %7.2f %5d %5u  %-*s  %s", row->key,
+		at_print_line(drawing->out, "%c   %7.2f %5d %5u  %-*s  %s%s%s", row->key,
 			      row->workload->demand, hwloc_bitmap_weight(row->mask),
 			      at_topology_llcs_touched(drawing->input->topology, row->mask),
-			      (int)width, *row->cpus ? row->cpus : "none", row->workload->name);
+			      (int)width, *row->cpus ? row->cpus : "none", row->workload->name,
+			      row->group ? ", in group " : "", row->group ?: "");
 }
 
-void plan_draw(FILE *out, const struct at_plan_input *input, const struct at_plan *plan)
+void plan_draw(FILE *out, const struct at_plan_input *input, const struct at_plan *plan,
+	       const char *const *groups)
 {
 	struct row *rows = at_calloc(input->nr_workloads, sizeof(*rows));
 	const struct drawing drawing = { out, input, rows, input->nr_workloads };
@@ -110,11 +133,13 @@ void plan_draw(FILE *out, const struct at_plan_input *input, const struct at_pla
 		rows[i] = (struct row){
 			.workload = &input->workloads[i],
 			.mask = plan->assignments[i].cpus,
+			.group = plan->assignments[i].history.grouped ?
+					 groups[input->workloads[i].group - 1] :
+					 NULL,
 			.cpus = at_mask_format(plan->assignments[i].cpus),
 		};
 	qsort(rows, drawing.nr_rows, sizeof(*rows), compare_rows);
-	for (size_t i = 0; i < drawing.nr_rows; i++)
-		rows[i].key = i < strlen(KEYS) ? KEYS[i] : KEY_OTHER;
+	give_keys(rows, drawing.nr_rows);
 
 	fprintf(out, "%s: %zu workload%s, demand %g of %u CPUs%s\n\n",
 		at_algorithm_name(plan->algorithm), drawing.nr_rows,

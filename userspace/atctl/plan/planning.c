@@ -27,7 +27,7 @@ static int find_usable(struct planning *planning, const struct invocation *call,
 }
 
 enum at_exit planning_open(struct planning *planning, const struct invocation *call,
-			   const char *path, enum at_trace_kind kind, struct at_error *err)
+			   struct at_error *err)
 {
 	const char *algorithm = option_text(call, "algorithm");
 
@@ -38,11 +38,6 @@ enum at_exit planning_open(struct planning *planning, const struct invocation *c
 		return AT_EXIT_FAILED;
 	if (find_usable(planning, call, err))
 		return AT_EXIT_USAGE;
-	if (at_trace_read(path, kind, &planning->trace, err))
-		return AT_EXIT_FAILED;
-	if (planning->trace.legacy_line)
-		remark("%s:%u: a name is not UTF-8, and was read as Windows-1252; if it looks wrong, save the file as UTF-8",
-		       path, planning->trace.legacy_line);
 	planning->input.topology = planning->topology;
 	planning->input.usable = planning->usable;
 	return AT_EXIT_DONE;
@@ -50,7 +45,18 @@ enum at_exit planning_open(struct planning *planning, const struct invocation *c
 
 void planning_close(struct planning *planning)
 {
-	at_trace_release(&planning->trace);
 	hwloc_bitmap_free(planning->usable);
 	at_topology_free(planning->topology);
+}
+
+void remark_on_legacy_name(const char *path, unsigned int line)
+{
+	if (line)
+		remark("%s:%u: a name is not UTF-8, and was read as Windows-1252; if it looks wrong, save the file as UTF-8",
+		       path, line);
+}
+
+void remark_on_no_gain(void)
+{
+	remark("no masks on this machine: %s", at_reason_text(AT_REASON_NO_GAIN));
 }

@@ -9,38 +9,36 @@
 #include "lib/base/json.h"
 #include "lib/plan/demand.h"
 #include "lib/trace/replay.h"
+#include "lib/trace/trace.h"
 #include "planning.h"
 
 #define PROGRESS_ON_TERMINAL 0.25 /* seconds between updates */
 #define PROGRESS_IN_LOG 5.0
 #define MAX_SHRINK_DELAY 86400
 
-static const enum at_algorithm compared[] = { AT_ALGORITHM_UNIFIED, AT_ALGORITHM_CHIPLET,
-					      AT_ALGORITHM_CORE };
-
 struct outcome {
-	struct at_predictor_score predictor;
+	struct at_replay_score score;
 	enum at_algorithm chosen;
 	bool compare;
-	struct at_placement_score placements[ARRAY_SIZE(compared)]; /* by algorithm */
 };
 
 struct progress {
-	const char *algorithm;
 	double last;
 	bool terminal;
 	bool shown;
 };
 
-static void show_progress(double done, void *context)
+static void show_progress(double done, double hours, void *context)
 {
 	struct progress *progress = context;
 	double now = at_clock_seconds();
 
 	if (now - progress->last < (progress->terminal ? PROGRESS_ON_TERMINAL : PROGRESS_IN_LOG))
 		return;
-	fprintf(stderr, "replaying with %-7s %3.0f%%%c", progress->algorithm, floor(100 * done),
-		progress->terminal ? '\r' : '\n');
+	fprintf(stderr, "replaying: %.1f hours", hours);
+	if (!isnan(done))
+		fprintf(stderr, ", %2.0f%%", floor(100 * done));
+	fputc(progress->terminal ? '\r' : '\n', stderr);
 	progress->last = now;
 	progress->shown = true;
 }
@@ -50,23 +48,21 @@ static bool is_wanted(const struct outcome *outcome, enum at_algorithm algorithm
 	return outcome->compare || algorithm == outcome->chosen;
 }
 
-static void play(struct at_replay replay, struct outcome *outcome)
+static int play(struct at_replay replay, struct outcome *outcome, struct at_error *err)
 {
 	struct progress progress = { .last = at_clock_seconds(),
 				     .terminal = isatty(STDERR_FILENO) };
+	int ret;
 
 	replay.progress = show_progress;
 	replay.context = &progress;
 	outcome->chosen = at_algorithm_resolve(replay.machine.algorithm, replay.machine.topology);
-	outcome->predictor = at_replay_predictor(&replay);
-	for (size_t i = 0; i < ARRAY_SIZE(compared); i++) {
-		replay.machine.algorithm = compared[i];
-		progress.algorithm = at_algorithm_name(compared[i]);
-		if (is_wanted(outcome, compared[i]))
-			outcome->placements[compared[i]] = at_replay_placement(&replay);
-	}
+	for (enum at_algorithm algorithm = 0; algorithm < AT_NR_ALLOCATORS; algorithm++)
+		replay.wanted[algorithm] = is_wanted(outcome, algorithm);
+	ret = at_replay_run(&replay, &outcome->score, err);
 	if (progress.terminal && progress.shown)
-		fprintf(stderr, "%32s\r", "");
+		fprintf(stderr, "%40s\r", "");
+	return ret;
 }
 
 static void add_number(struct json_object *object, const char *key, double value)
@@ -100,23 +96,25 @@ static struct json_object *comparison_json(const struct outcome *outcome)
 {
 	struct json_object *object = json_object_new_object();
 
-	for (size_t i = 0; i < ARRAY_SIZE(compared); i++)
-		json_object_object_add(object, at_algorithm_name(compared[i]),
-				       placement_json(&outcome->placements[compared[i]]));
+	for (enum at_algorithm algorithm = 0; algorithm < AT_NR_ALLOCATORS; algorithm++)
+		json_object_object_add(object, at_algorithm_name(algorithm),
+				       placement_json(&outcome->score.placements[algorithm]));
 	return object;
 }
 
-static void print_json(const struct at_trace *trace, const struct outcome *outcome)
+static void print_json(const struct outcome *outcome)
 {
 	struct json_object *object = json_object_new_object();
 
 	json_object_object_add(object, "algorithm",
 			       at_json_text(at_algorithm_name(outcome->chosen)));
-	json_object_object_add(object, "workloads", json_object_new_uint64(trace->nr_workloads));
-	json_object_object_add(object, "samples", json_object_new_uint64(trace->nr_samples));
-	json_object_object_add(object, "predictor", predictor_json(&outcome->predictor));
+	json_object_object_add(object, "workloads",
+			       json_object_new_uint64(outcome->score.nr_workloads));
+	json_object_object_add(object, "samples",
+			       json_object_new_uint64(outcome->score.nr_samples));
+	json_object_object_add(object, "predictor", predictor_json(&outcome->score.predictor));
 	json_object_object_add(object, "placement",
-			       placement_json(&outcome->placements[outcome->chosen]));
+			       placement_json(&outcome->score.placements[outcome->chosen]));
 	if (outcome->compare)
 		json_object_object_add(object, "comparison", comparison_json(outcome));
 	at_json_print(stdout, object);
@@ -137,22 +135,23 @@ static void print_predictor(const struct at_replay *replay, const struct at_pred
 
 static void print_text(const struct at_replay *replay, const struct outcome *outcome)
 {
-	const struct at_trace *trace = replay->trace;
 	const struct at_topology *topo = replay->machine.topology;
 
-	printf("trace: %u workloads, %zu samples, %.2f hours\n", trace->nr_workloads,
-	       trace->nr_samples,
-	       (trace->samples[trace->nr_samples - 1].time - trace->samples[0].time) / 3600);
+	printf("trace: %zu workloads, %zu samples, %.2f hours", outcome->score.nr_workloads,
+	       outcome->score.nr_samples, outcome->score.hours);
+	if (outcome->score.nr_parts)
+		printf(", in %zu files", outcome->score.nr_parts + 1);
+	putchar('\n');
 	printf("machine: %d CPUs, %u cores, %u LLCs\n", hwloc_bitmap_weight(topo->cpus),
 	       topo->nr_cores, topo->nr_llcs);
-	print_predictor(replay, &outcome->predictor);
+	print_predictor(replay, &outcome->score.predictor);
 	puts("\nALGORITHM  COVERED  LLC SPAN  SHARED  CHANGES/WORKLOAD-HOUR  OVERCOMMITTED");
-	for (size_t i = 0; i < ARRAY_SIZE(compared); i++) {
-		const struct at_placement_score *score = &outcome->placements[compared[i]];
+	for (enum at_algorithm algorithm = 0; algorithm < AT_NR_ALLOCATORS; algorithm++) {
+		const struct at_placement_score *score = &outcome->score.placements[algorithm];
 
-		if (is_wanted(outcome, compared[i]))
+		if (is_wanted(outcome, algorithm))
 			printf("%-9s  %7.3f  %8.3f  %6.3f  %21.2f  %13s\n",
-			       at_algorithm_name(compared[i]), score->covered, score->llc_span,
+			       at_algorithm_name(algorithm), score->covered, score->llc_span,
 			       score->shared, score->changes_per_workload_hour,
 			       figure_percent(score->overcommitted).text);
 	}
@@ -175,26 +174,39 @@ static int read_settings(const struct invocation *call, struct at_replay *replay
 	return 0;
 }
 
-static enum at_exit run_replay(const struct invocation *call, struct at_error *err)
+static int play_and_report(const struct invocation *call, const struct at_replay *replay,
+			   struct at_error *err)
 {
 	struct outcome outcome = { .compare = option_text(call, "compare") };
+	const int ret = play(*replay, &outcome, err);
+
+	if (ret)
+		return ret;
+	remark_on_legacy_name(replay->path, outcome.score.legacy_line);
+	if (outcome.score.placements[AT_ALGORITHM_UNIFIED].no_gain)
+		remark_on_no_gain();
+	if (call->json)
+		print_json(&outcome);
+	else
+		print_text(replay, &outcome);
+	return 0;
+}
+
+static enum at_exit run_replay(const struct invocation *call, struct at_error *err)
+{
+	struct at_replay replay = { .path = option_text(call, "trace"),
+				    .lookahead = AT_TRACE_WINDOW };
 	double shrink_delay = AT_DEFAULT_SHRINK_DELAY;
 	struct planning planning;
-	struct at_replay replay = { .trace = &planning.trace };
 	enum at_exit status;
 
 	if (read_settings(call, &replay, &shrink_delay, err))
 		return AT_EXIT_USAGE;
-	status = planning_open(&planning, call, option_text(call, "trace"), AT_TRACE_TIMED, err);
-	if (status == AT_EXIT_DONE) {
-		replay.machine = planning.input;
-		replay.machine.shrink_delay = shrink_delay;
-		play(replay, &outcome);
-		if (call->json)
-			print_json(&planning.trace, &outcome);
-		else
-			print_text(&replay, &outcome);
-	}
+	status = planning_open(&planning, call, err);
+	replay.machine = planning.input;
+	replay.machine.shrink_delay = shrink_delay;
+	if (status == AT_EXIT_DONE && play_and_report(call, &replay, err))
+		status = AT_EXIT_FAILED;
 	planning_close(&planning);
 	return status;
 }
@@ -203,9 +215,10 @@ const struct command replay_command = {
 	.name = "replay",
 	.summary = "score the predictor and the allocators on a trace",
 	.details = "FILE is CSV with the columns time,workload,cpus, as affinity-tailord --record\n"
-		   "writes it, of at most 1 GiB; - is standard input. Each sample is judged by the\n"
+		   "writes it; - is standard input. It may be of any length, and compressed with\n"
+		   "zstd or gzip. Its rotated parts are read first. Each sample is judged by the\n"
 		   "masks made before it. Neither root nor the module is needed.\n"
-		   "\n"
+		   "\n" COLUMNS_HELP "\n"
 		   "  covered        the share of CPU use that the masks could hold\n"
 		   "  LLC span       LLCs touched over the fewest that hold the demand; 1 is ideal\n"
 		   "  shared         the share of demand on cores that another workload prefers too\n"

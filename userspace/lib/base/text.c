@@ -2,6 +2,7 @@
 #include "text.h"
 
 #include <errno.h>
+#include <float.h>
 #include <iconv.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -9,98 +10,30 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#define UTF8_BOM "\xef\xbb\xbf"
-#define NO_BREAK_SPACE "\xc2\xa0"
-#define BLANKS " \t\r\n"
-#define UTF8_GROWTH 3 /* the most UTF-8 bytes for one byte of any encoding read here */
-
-static bool starts_with(const void *bytes, size_t size, const char *prefix, size_t len)
-{
-	return size >= len && !memcmp(bytes, prefix, len);
-}
-
-/* Without a byte-order mark, UTF-16 shows in the zero halves of its first two characters. */
-static const char *wide_encoding(const unsigned char *bytes, size_t size)
-{
-	if (starts_with(bytes, size, "\xff\xfe\0\0", 4))
-		return "UTF-32LE";
-	if (starts_with(bytes, size, "\0\0\xfe\xff", 4))
-		return "UTF-32BE";
-	if (starts_with(bytes, size, "\xff\xfe", 2))
-		return "UTF-16LE";
-	if (starts_with(bytes, size, "\xfe\xff", 2))
-		return "UTF-16BE";
-	if (size >= 4 && bytes[0] && !bytes[1] && bytes[2] && !bytes[3])
-		return "UTF-16LE";
-	if (size >= 4 && !bytes[0] && bytes[1] && !bytes[2] && bytes[3])
-		return "UTF-16BE";
-	return NULL;
-}
-
-/* Returns a new string and updates @size, or returns NULL if @bytes are not in @encoding. */
-static char *to_utf8(const char *encoding, const void *bytes, size_t *size)
-{
-	iconv_t converter = iconv_open("UTF-8", encoding);
-	size_t in_left = *size, out_left = *size * UTF8_GROWTH;
-	char *in = (char *)bytes, *text, *out;
-
-	if ((intptr_t)converter == -1)
-		return NULL;
-	text = at_calloc(out_left + 1, 1);
-	out = text;
-	if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1) {
-		free(text);
-		text = NULL;
-	} else {
-		*size = out - text;
-	}
-	iconv_close(converter);
-	return text;
-}
-
-/* Returns the number of the first line that holds a NUL, or 0. */
-static size_t normalise_lines(char *text, size_t size)
-{
-	const char *in = text, *end = text + size;
-	size_t line = 1;
-
-	while (starts_with(in, end - in, UTF8_BOM, strlen(UTF8_BOM)))
-		in += strlen(UTF8_BOM);
-	for (; in < end; in++) {
-		if (!*in)
-			return line;
-		if (*in == '\r' && in[1] == '\n')
-			continue;
-		*text = *in == '\r' ? '\n' : *in;
-		line += *text++ == '\n';
-	}
-	*text = '\0';
-	return 0;
-}
+#define UTF8_GROWTH 3 /* the most UTF-8 bytes for one byte of a code page */
 
 int at_text_decode(const char *name, const void *bytes, size_t size, char **text,
 		   struct at_error *err)
 {
-	const char *encoding = wide_encoding(bytes, size);
-	char *utf8;
-	size_t line;
+	struct at_memory memory = { bytes, size };
+	struct at_decoder decoder;
+	char *utf8 = NULL;
+	size_t length = 0;
+	ssize_t piece;
 
-	if (encoding)
-		utf8 = to_utf8(encoding, bytes, &size);
-	else
-		utf8 = memcpy(at_calloc(size + 1, 1), bytes, size);
-	if (!utf8)
-		return at_fail(err, EILSEQ, "%s: cannot be read as %s; save it as UTF-8", name,
-			       encoding);
-	line = normalise_lines(utf8, size);
-	if (line) {
+	at_decoder_open(&decoder, at_bytes_of(name, &memory));
+	do {
+		utf8 = at_must(realloc(utf8, length + AT_DECODER_PIECE));
+		piece = at_decoder_read(&decoder, utf8 + length, err);
+		length += piece > 0 ? piece : 0;
+	} while (piece > 0);
+	at_decoder_close(&decoder);
+	if (piece < 0) {
 		free(utf8);
-		return at_fail(
-			err, EILSEQ,
-			"%s:%zu: a NUL byte, so this is not a text file; save it as UTF-8 text",
-			name, line);
+		return (int)piece;
 	}
-	*text = utf8;
+	utf8[length] = '\0';
+	*text = at_must(realloc(utf8, length + 1));
 	return 0;
 }
 
@@ -154,40 +87,86 @@ int at_text_read(const char *path, size_t limit, char **text, struct at_error *e
 	return ret;
 }
 
-char *at_text_from_legacy(const char *text)
+/* Returns a new string, or NULL if @text is not in @encoding. */
+static char *to_utf8(const char *encoding, const char *text)
 {
-	size_t size = strlen(text);
-	char *utf8 = to_utf8("WINDOWS-1252", text, &size);
+	iconv_t converter = iconv_open("UTF-8", encoding);
+	size_t in_left = strlen(text), out_left = in_left * UTF8_GROWTH;
+	char *in = (char *)text, *utf8, *out;
 
-	/* Windows-1252 leaves five bytes undefined; Latin-1 leaves none. */
-	if (!utf8)
-		utf8 = to_utf8("ISO-8859-1", text, &size);
-	return utf8 ?: at_must(strdup(text));
+	if ((intptr_t)converter == -1)
+		return NULL;
+	utf8 = at_calloc(out_left + 1, 1);
+	out = utf8;
+	if (iconv(converter, &in, &in_left, &out, &out_left) == (size_t)-1) {
+		free(utf8);
+		utf8 = NULL;
+	}
+	iconv_close(converter);
+	return utf8;
 }
 
-static size_t blank_at(const char *text)
+/* Windows-1252 leaves five bytes undefined; Latin-1 leaves none. */
+char *at_text_from_legacy(const char *text)
 {
-	if (!strncmp(text, NO_BREAK_SPACE, strlen(NO_BREAK_SPACE)))
-		return strlen(NO_BREAK_SPACE);
-	return *text && strchr(BLANKS, *text);
+	return to_utf8("WINDOWS-1252", text)	   ?:
+		       to_utf8("ISO-8859-1", text) ?:
+						     at_must(strdup(text));
+}
+
+static bool is_blank(char c)
+{
+	return c == ' ' || c == '\t' || c == '\r' || c == '\n';
+}
+
+static bool is_no_break_space(const char *text)
+{
+	return text[0] == '\xc2' && text[1] == '\xa0';
+}
+
+const char *at_text_trim_span(const char *text, size_t *length)
+{
+	const char *end = text + *length;
+
+	while (text < end && (is_blank(*text) || (end - text > 1 && is_no_break_space(text))))
+		text += is_blank(*text) ? 1 : 2;
+	while (text < end && (is_blank(end[-1]) || (end - text > 1 && is_no_break_space(end - 2))))
+		end -= is_blank(end[-1]) ? 1 : 2;
+	*length = end - text;
+	return text;
 }
 
 char *at_text_trim(char *text)
 {
-	char *end;
+	size_t length = strlen(text);
 
-	while (blank_at(text))
-		text += blank_at(text);
-	end = text;
-	for (char *next = text; *next;) {
-		size_t blank = blank_at(next);
-
-		next += blank ?: 1;
-		if (!blank)
-			end = next;
-	}
-	*end = '\0';
+	text += at_text_trim_span(text, &length) - text;
+	text[length] = '\0';
 	return text;
+}
+
+/*
+ * A trace has millions of short decimals, for which strtod() is slow. Both the digits and the power
+ * of ten are exact in a double, so their quotient is what strtod() gives.
+ */
+static bool read_short_decimal(const char *text, double *number)
+{
+	uint64_t digits = 0, scale = 1;
+	unsigned int count = 0;
+	bool fraction = false;
+
+	for (; *text; text++) {
+		if (*text == '.' && !fraction) {
+			fraction = true;
+			continue;
+		}
+		if (*text < '0' || *text > '9' || ++count > DBL_DIG)
+			return false;
+		digits = digits * 10 + (*text - '0');
+		scale *= fraction ? 10 : 1;
+	}
+	*number = (double)digits / (double)scale;
+	return count;
 }
 
 /* strtod() alone would also take "nan", "inf" and hex. */
@@ -196,6 +175,8 @@ bool at_text_decimal(const char *text, double *number)
 	char *copy, *comma, *end;
 	bool whole;
 
+	if (read_short_decimal(text, number))
+		return true;
 	if (text[strspn(text, "0123456789+-.,eE")])
 		return false;
 	copy = at_must(strdup(text));

@@ -6,16 +6,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-#include "error.h"
+#include "decoder.h"
 
-#define AT_MIB ((size_t)1 << 20)
-#define AT_TEXT_LIMIT (1024 * AT_MIB) /* the largest file of all: a trace */
-
-/*
- * Turns the bytes of a file into a string that the caller frees. UTF-16 and UTF-32 become UTF-8,
- * a byte-order mark goes, and every line ends in "\n" whether it had LF, CRLF or CR. Other bytes
- * pass unchanged, valid UTF-8 or not; NUL is refused. Errors begin with @name.
- */
+/* Passes @bytes through a decoder, into a string that the caller frees. Errors begin with @name. */
 int at_text_decode(const char *name, const void *bytes, size_t size, char **text,
 		   struct at_error *err);
 
@@ -27,6 +20,9 @@ char *at_text_from_legacy(const char *text);
 
 /* Cuts off blanks and no-break spaces at both ends, in place, and returns the new start. */
 char *at_text_trim(char *text);
+
+/* The same for the @length bytes at @text, which are left as they are. It updates @length. */
+const char *at_text_trim_span(const char *text, size_t *length);
 
 /* Reads all of @text as a number with a decimal point or comma, a sign or an exponent. */
 bool at_text_decimal(const char *text, double *number);

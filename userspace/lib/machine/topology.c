@@ -10,6 +10,7 @@
 #include "lib/base/file.h"
 #include "lib/base/text.h"
 
+#define FULL_CAPACITY 1024.0 /* the kernel's SCHED_CAPACITY_SCALE */
 #define XML_LIMIT (64 * AT_MIB)
 #define XML_FORMAT "<topology version=\""
 
@@ -55,9 +56,28 @@ static void add_llc(struct at_topology *topo, hwloc_obj_t obj, unsigned int pack
 		topo->largest_llc_bytes = bytes;
 }
 
+/* Without the kernel's rating all count alike: frequencies do not compare between designs. */
+static double capacity_of(const struct at_topology *topo, int kind)
+{
+	struct hwloc_info_s *infos = NULL;
+	unsigned int count = 0;
+
+	if (kind >= 0)
+		hwloc_cpukinds_get_info(topo->hwloc, kind, NULL, NULL, &count, &infos, 0);
+	for (unsigned int i = 0; i < count; i++) {
+		double rating =
+			strcmp(infos[i].name, "LinuxCapacity") ? 0 : strtod(infos[i].value, NULL);
+
+		if (rating > 0 && rating < FULL_CAPACITY)
+			return rating / FULL_CAPACITY;
+	}
+	return 1;
+}
+
 static void add_core(struct at_topology *topo, hwloc_obj_t obj, unsigned int package)
 {
 	struct at_llc *llc = &topo->llcs[topo->nr_llcs - 1];
+	const int kind = hwloc_cpukinds_get_by_cpuset(topo->hwloc, obj->cpuset, 0);
 
 	if (!topo->nr_cores || topo->cores[topo->nr_cores - 1].package != package)
 		topo->nr_packages++;
@@ -66,7 +86,8 @@ static void add_core(struct at_topology *topo, hwloc_obj_t obj, unsigned int pac
 		.llc = topo->nr_llcs - 1,
 		.package = package,
 		.node = nearest_node(obj),
-		.kind = hwloc_cpukinds_get_by_cpuset(topo->hwloc, obj->cpuset, 0),
+		.kind = kind,
+		.capacity = capacity_of(topo, kind),
 	};
 	hwloc_bitmap_or(llc->cpus, llc->cpus, obj->cpuset);
 	llc->nr_cores++;

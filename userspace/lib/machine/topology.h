@@ -17,6 +17,7 @@ struct at_core {
 	unsigned int package; /* hwloc's logical index */
 	int node; /* the operating system's number of the nearest NUMA node, or AT_NO_NODE */
 	int kind; /* on hybrid processors, higher is faster */
+	double capacity; /* of each of its CPUs as the kernel rates it, where the fastest has 1 */
 };
 
 /* The CPUs under one L3, else under an L2 that cores share, else those of one package. */

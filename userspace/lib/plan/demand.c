@@ -8,6 +8,9 @@
 
 #include "lib/base/error.h"
 
+#define SAMPLES_PER_LINE 8
+#define MAX_PREFETCHED 512
+
 void at_demand_init(struct at_demand *demand, size_t window)
 {
 	*demand = (struct at_demand){ .window = window };
@@ -30,20 +33,16 @@ void at_demand_resize(struct at_demand *demand, size_t window)
 	at_demand_release(&old);
 }
 
-/* The number of samples below @cpus. */
+/* The number of samples below @cpus. The comparisons cannot be foreseen, so none is a branch. */
 static size_t rank_of(const struct at_demand *demand, double cpus)
 {
-	size_t low = 0, high = demand->count;
+	size_t low = 0, left = demand->count;
 
-	while (low < high) {
-		size_t middle = low + (high - low) / 2;
-
-		if (demand->sorted[middle] < cpus)
-			low = middle + 1;
-		else
-			high = middle;
-	}
-	return low;
+	if (!left)
+		return 0;
+	for (; left > 1; left -= left / 2)
+		low += (demand->sorted[low + left / 2 - 1] < cpus) * (left / 2);
+	return low + (demand->sorted[low] < cpus);
 }
 
 static void grow(struct at_demand *demand)
@@ -53,32 +52,40 @@ static void grow(struct at_demand *demand)
 	demand->sorted = at_must(reallocarray(demand->sorted, demand->capacity, sizeof(double)));
 }
 
-/* Returns the slot in the ring that has become free. */
-static size_t drop_oldest(struct at_demand *demand)
+/* Puts @cpus into the sorted samples in place of the one at @hole. */
+static void replace(struct at_demand *demand, size_t hole, double cpus)
 {
-	size_t slot = demand->oldest, rank = rank_of(demand, demand->ring[slot]);
+	double *sorted = demand->sorted;
+	size_t rank = rank_of(demand, cpus);
 
-	demand->count--;
-	memmove(demand->sorted + rank, demand->sorted + rank + 1,
-		(demand->count - rank) * sizeof(double));
-	demand->oldest = (slot + 1) % demand->window;
-	return slot;
+	if (rank > hole)
+		memmove(sorted + hole, sorted + hole + 1, (--rank - hole) * sizeof(double));
+	else
+		memmove(sorted + rank + 1, sorted + rank, (hole - rank) * sizeof(double));
+	sorted[rank] = cpus;
+}
+
+/* Among hundreds of workloads the samples are cold, and a search would miss at every step. */
+static inline __attribute__((always_inline)) void prefetch(const struct at_demand *demand)
+{
+	for (size_t i = 0; i < MIN(demand->count, MAX_PREFETCHED); i += SAMPLES_PER_LINE)
+		__builtin_prefetch(&demand->sorted[i], 1);
 }
 
 void at_demand_add(struct at_demand *demand, double cpus)
 {
-	size_t slot = demand->count, rank;
-
-	if (demand->count == demand->window)
-		slot = drop_oldest(demand);
-	else if (demand->count == demand->capacity)
+	prefetch(demand);
+	if (demand->count == demand->window) {
+		replace(demand, rank_of(demand, demand->ring[demand->oldest]), cpus);
+		demand->ring[demand->oldest++] = cpus;
+		if (demand->oldest == demand->window)
+			demand->oldest = 0;
+		return;
+	}
+	if (demand->count == demand->capacity)
 		grow(demand);
-	demand->ring[slot] = cpus;
-	rank = rank_of(demand, cpus);
-	memmove(demand->sorted + rank + 1, demand->sorted + rank,
-		(demand->count - rank) * sizeof(double));
-	demand->sorted[rank] = cpus;
-	demand->count++;
+	replace(demand, demand->count, cpus);
+	demand->ring[demand->count++] = cpus;
 }
 
 double at_demand_predict(const struct at_demand *demand, double percentile)

@@ -212,24 +212,41 @@ static void withdraw_masks(const struct at_plan_input *input, struct at_plan *pl
 			plan->assignments[i].reason = AT_REASON_NO_GAIN;
 }
 
+/* Gives @plan @count assignments with empty masks, and nothing else. */
+static void reset(struct at_plan *plan, size_t count)
+{
+	struct at_assignment *all = plan->assignments;
+
+	if (!all || count != plan->nr_assignments) {
+		at_plan_release(plan);
+		all = at_calloc(count, sizeof(*all));
+	}
+	for (size_t i = 0; i < count; i++) {
+		all[i] = (struct at_assignment){ .cpus = all[i].cpus ?: at_mask_new() };
+		hwloc_bitmap_zero(all[i].cpus);
+	}
+	*plan = (struct at_plan){ .assignments = all, .nr_assignments = count };
+}
+
 void at_plan_make(const struct at_plan_input *input, struct at_plan *plan)
+{
+	*plan = (struct at_plan){};
+	at_plan_remake(input, plan);
+}
+
+void at_plan_remake(const struct at_plan_input *input, struct at_plan *plan)
 {
 	hwloc_bitmap_t cpus = at_available_cpus(input);
 
-	*plan = (struct at_plan){
-		.assignments = at_calloc(input->nr_workloads, sizeof(*plan->assignments)),
-		.nr_assignments = input->nr_workloads,
-		.algorithm = at_algorithm_resolve(input->algorithm, input->topology),
-		.demand = total_demand(input, false),
-		.capacity = hwloc_bitmap_weight(cpus),
-	};
+	reset(plan, input->nr_workloads);
+	plan->algorithm = at_algorithm_resolve(input->algorithm, input->topology);
+	plan->demand = total_demand(input, false);
+	plan->capacity = hwloc_bitmap_weight(cpus);
 	plan->overcommitted = plan->demand > plan->capacity + AT_EPSILON;
 	plan->no_gain = plan->algorithm == AT_ALGORITHM_UNIFIED && offers_no_gain(input->topology);
-	for (size_t i = 0; i < input->nr_workloads; i++) {
-		plan->assignments[i].cpus = at_mask_new();
+	for (size_t i = 0; i < input->nr_workloads; i++)
 		plan->assignments[i].history =
 			at_workload_remember(&input->workloads[i], input->now, input->shrink_delay);
-	}
 	if (plan->no_gain) {
 		withdraw_masks(input, plan);
 	} else {

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "csv.h"
 
+#include <ctype.h>
+#include <limits.h>
 #include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
 
@@ -10,144 +11,76 @@
 
 #define SEPARATORS ",;\t|"
 #define MAX_TITLE_LINES 100
+#define MAX_TITLE_BYTES AT_MIB
+#define LONGEST_ROW (16 * AT_MIB)
 
-static void append(struct at_csv *csv, size_t *used, char c)
+/* "Allowed CPUs" and "allowed-cpus" are allowed_cpus too. */
+static bool is_title(const char *field, const char *title)
 {
-	if (*used == csv->row_capacity) {
-		csv->row_capacity = csv->row_capacity * 2 + 128;
-		csv->row = at_must(realloc(csv->row, csv->row_capacity));
-	}
-	csv->row[(*used)++] = c;
+	size_t length = strlen(field);
+
+	field = at_text_trim_span(field, &length);
+	if (length != strlen(title))
+		return false;
+	for (size_t i = 0; i < length; i++)
+		if (title[i] == '_' ? !strchr("_- ", field[i]) :
+				      tolower((unsigned char)field[i]) != title[i])
+			return false;
+	return true;
 }
 
-static bool ends_field(const struct at_csv *csv, char c)
-{
-	return !c || c == '\n' || c == csv->separator;
-}
-
-/* Returns what is wrong with the field, or NULL. */
-static const char *read_quoted(struct at_csv *csv, size_t *used)
-{
-	for (csv->next++; *csv->next != '"' || *++csv->next == '"'; csv->next++) {
-		if (!*csv->next)
-			return "a quote opens here and never closes";
-		csv->next_line += *csv->next == '\n';
-		append(csv, used, *csv->next);
-	}
-	append(csv, used, '\0');
-	csv->next += strspn(csv->next, " ");
-	return ends_field(csv, *csv->next) ?
-		       NULL :
-		       "text follows a closing quote; write a quote inside quotes twice (\"\")";
-}
-
-static void read_bare(struct at_csv *csv, size_t *used)
-{
-	size_t start = *used;
-	const char *trimmed;
-
-	while (!ends_field(csv, *csv->next))
-		append(csv, used, *csv->next++);
-	append(csv, used, '\0');
-	trimmed = at_text_trim(csv->row + start);
-	*used = start + strlen(trimmed) + 1;
-	memmove(csv->row + start, trimmed, *used - start);
-}
-
-/* Returns what is wrong with the row, or NULL. Empty fields at its end are not counted. */
-static const char *read_row(struct at_csv *csv)
+/* How often the row names @title, and where it does so last. */
+static unsigned int find_title(const struct at_fields *fields, const char *title,
+			       unsigned int *position)
 {
 	unsigned int count = 0;
-	size_t used = 0;
 
-	csv->line = csv->next_line++;
-	csv->nr_fields = 0;
-	do {
-		const char *problem = NULL;
-		size_t start = used;
-
-		csv->next += strspn(csv->next, " ");
-		if (*csv->next == '"')
-			problem = read_quoted(csv, &used);
-		else
-			read_bare(csv, &used);
-		if (problem)
-			return problem;
-		count++;
-		if (csv->row[start])
-			csv->nr_fields = count;
-	} while (*csv->next && *csv->next++ == csv->separator);
-	return NULL;
-}
-
-static char *next_field(char *field)
-{
-	return field + strlen(field) + 1;
-}
-
-/* How often the row names @column, and where it does so last. */
-static unsigned int find_title(const struct at_csv *csv, const char *column, unsigned int *position)
-{
-	unsigned int count = 0;
-	char *field = csv->row;
-
-	for (unsigned int i = 0; i < csv->nr_fields; i++, field = next_field(field)) {
-		char *title = at_must(strdup(field));
-
-		if (!strcasecmp(at_text_trim(title), column)) {
+	*position = UINT_MAX;
+	for (unsigned int i = 0; i < fields->count; i++) {
+		if (is_title(at_field(fields, i) ?: "", title)) {
 			*position = i;
 			count++;
 		}
-		free(title);
 	}
 	return count;
 }
 
-/* The row that comes nearest to being the header. */
-struct candidate {
-	const char *start;
-	unsigned int line;
-	unsigned int nr_found;
-	char separator;
-};
-
-static void seek(struct at_csv *csv, const struct candidate *row)
-{
-	csv->next = row->start;
-	csv->next_line = row->line;
-	csv->separator = row->separator;
-}
-
-static unsigned int count_titles(struct at_csv *csv, const struct candidate *row)
+static unsigned int count_titles(struct at_csv *csv, struct at_cursor row)
 {
 	unsigned int count = 0, position;
 
-	seek(csv, row);
-	if (read_row(csv))
+	csv->fields.next = row;
+	if (at_fields_split(&csv->fields))
 		return 0;
-	for (const char *const *column = csv->columns; *column; column++)
-		count += find_title(csv, *column, &position) > 0;
+	for (unsigned int i = csv->columns.first; i < csv->columns.optional; i++)
+		count += find_title(&csv->fields, csv->columns.titles[i], &position) > 0;
 	return count;
 }
 
-static struct candidate find_header(struct at_csv *csv, const char *text)
+/* Finds the row that comes nearest to being the header, and returns whether there is any. */
+static bool find_header(struct at_csv *csv, struct at_cursor *header)
 {
-	struct candidate best = { .line = 1 };
+	struct at_fields *fields = &csv->fields;
+	struct at_cursor row = { .line = 1 };
+	unsigned int most = 0;
 
-	for (unsigned int line = 1; text && line <= MAX_TITLE_LINES && csv->columns[best.nr_found];
-	     line++) {
+	while (row.offset < fields->length && row.line <= MAX_TITLE_LINES &&
+	       most < csv->columns.optional - csv->columns.first) {
 		for (const char *separator = SEPARATORS; *separator; separator++) {
-			struct candidate row = { text, line, 0, *separator };
+			unsigned int count;
 
-			row.nr_found = count_titles(csv, &row);
-			if (row.nr_found > best.nr_found)
-				best = row;
+			row.separator = *separator;
+			count = count_titles(csv, row);
+			if (count > most) {
+				most = count;
+				*header = row;
+			}
 		}
-		text = strchr(text, '\n');
-		if (text)
-			text++;
+		fields->next = row;
+		at_fields_skip_line(fields);
+		row = fields->next;
 	}
-	return best;
+	return most;
 }
 
 static int bad_header(const struct at_csv *csv, const char *problem, const char *column,
@@ -155,9 +88,9 @@ static int bad_header(const struct at_csv *csv, const char *problem, const char 
 {
 	char wanted[128] = "";
 
-	for (const char *const *title = csv->columns; *title; title++)
+	for (unsigned int i = csv->columns.first; i < csv->columns.optional; i++)
 		snprintf(wanted + strlen(wanted), sizeof(wanted) - strlen(wanted), "%s%s",
-			 title == csv->columns ? "" : ",", *title);
+			 *wanted ? "," : "", csv->columns.titles[i]);
 	if (!column)
 		return at_csv_fail(csv, err, "%s; begin the file with the line %s", problem,
 				   wanted);
@@ -165,83 +98,134 @@ static int bad_header(const struct at_csv *csv, const char *problem, const char 
 			   wanted);
 }
 
-int at_csv_open(struct at_csv *csv, const char *file, const char *text, const char *const *columns,
-		struct at_error *err)
+static int take_as_header(struct at_csv *csv, struct at_error *err)
 {
-	struct candidate header;
+	csv->nr_titles = csv->fields.count;
+	for (unsigned int i = csv->columns.first; i < csv->columns.end; i++) {
+		const char *title = csv->columns.titles[i];
+		unsigned int count = find_title(&csv->fields, title, &csv->positions[i]);
 
-	*csv = (struct at_csv){ .file = file, .columns = columns };
-	header = find_header(csv, text);
-	csv->line = 1;
-	if (!header.nr_found)
-		return bad_header(csv,
-				  text[strspn(text, " \t\n")] ? "no header" : "the file is empty",
-				  NULL, err);
-	seek(csv, &header);
-	read_row(csv);
-	csv->nr_titles = csv->nr_fields;
-	for (unsigned int i = 0; columns[i]; i++) {
-		unsigned int count = find_title(csv, columns[i], &csv->positions[i]);
-
-		if (count != 1)
-			return bad_header(csv, count ? "repeats" : "lacks", columns[i], err);
+		if (count > 1 || (!count && i < csv->columns.optional))
+			return bad_header(csv, count ? "repeats" : "lacks", title, err);
 	}
 	return 0;
 }
 
+int at_csv_open(struct at_csv *csv, struct at_bytes bytes, struct at_csv_columns columns,
+		struct at_error *err)
+{
+	struct at_fields *fields = &csv->fields;
+	struct at_cursor header = {};
+	int ret;
+
+	*csv = (struct at_csv){ .file = bytes.name, .columns = columns, .line = 1 };
+	at_fields_open(fields, bytes);
+	ret = at_fields_fill(fields, MAX_TITLE_BYTES, err);
+	if (ret)
+		return ret;
+	if (!find_header(csv, &header))
+		return bad_header(csv,
+				  fields->text[strspn(fields->text, " \t\n")] ? "no header" :
+										"the file is empty",
+				  NULL, err);
+	fields->next = header;
+	csv->line = header.line;
+	at_fields_split(fields);
+	return take_as_header(csv, err);
+}
+
 void at_csv_close(struct at_csv *csv)
 {
-	free(csv->row);
-	csv->row = NULL;
+	at_fields_close(&csv->fields);
 }
 
-static void pick_values(struct at_csv *csv)
+/* In a column that is not read, "#12" may well be a value, so there a comment needs "# ". */
+static bool starts_comment(const struct at_csv *csv, const char *line)
 {
-	char *field = csv->row;
-
-	memset(csv->values, 0, sizeof(csv->values));
-	for (unsigned int i = 0; i < csv->nr_fields; i++, field = next_field(field))
-		for (unsigned int column = 0; csv->columns[column]; column++)
-			if (csv->positions[column] == i && *field)
-				csv->values[column] = field;
+	while (*line == ' ')
+		line++;
+	if (*line != '#')
+		return false;
+	for (unsigned int i = csv->columns.first; i < csv->columns.end; i++)
+		if (!csv->positions[i])
+			return true;
+	return line[1] == ' ';
 }
 
-/* A blank row, a comment, or the header again, as when files are joined. */
-static bool holds_no_data(const struct at_csv *csv)
+static int read_row(struct at_csv *csv, struct at_error *err)
 {
-	if (!csv->nr_fields || (csv->nr_fields == 1 && csv->row[0] == '#'))
-		return true;
-	for (unsigned int i = 0; csv->columns[i]; i++)
-		if (!csv->values[i] || strcasecmp(csv->values[i], csv->columns[i]))
+	struct at_fields *fields = &csv->fields;
+
+	for (;;) {
+		const struct at_cursor start = fields->next;
+		const size_t length = fields->length - start.offset;
+		const char *problem = NULL;
+		int ret;
+
+		csv->line = start.line;
+		if (starts_comment(csv, fields->text + start.offset))
+			at_fields_skip_line(fields);
+		else
+			problem = at_fields_split(fields);
+		if (!at_fields_ran_out(fields))
+			return problem ? at_csv_fail(csv, err, "%s", problem) : 0;
+		if (length > LONGEST_ROW)
+			return at_csv_fail(csv, err, "%s",
+					   problem ?:
+						     "this row is longer than the limit of 16 MiB");
+		fields->next = start;
+		ret = at_fields_fill(fields, 2 * length + 1, err);
+		if (ret)
+			return ret;
+	}
+}
+
+/* A blank row, or a comment that a spreadsheet has put in quotes. */
+static bool holds_no_data(const struct at_fields *fields)
+{
+	const char *first = fields->row;
+
+	return !fields->count || (first[0] == '#' && (fields->count == 1 || first[1] == ' '));
+}
+
+/* As when files are joined. */
+static bool is_header_again(const struct at_csv *csv)
+{
+	for (unsigned int i = csv->columns.first; i < csv->columns.optional; i++)
+		if (!csv->values[i] || strcasecmp(csv->values[i], csv->columns.titles[i]))
 			return false;
 	return true;
 }
 
 static int check_row(const struct at_csv *csv, struct at_error *err)
 {
-	if (csv->nr_fields > csv->nr_titles)
+	const struct at_fields *fields = &csv->fields;
+
+	if (fields->count > csv->nr_titles)
 		return at_csv_fail(
 			csv, err,
 			"%u fields, but the header has %u; put a value that holds a '%c' in quotes",
-			csv->nr_fields, csv->nr_titles, csv->separator);
-	for (unsigned int i = 0; csv->columns[i]; i++)
+			fields->count, csv->nr_titles, fields->next.separator);
+	for (unsigned int i = csv->columns.first; i < csv->columns.optional; i++)
 		if (!csv->values[i])
 			return at_csv_fail(csv, err,
 					   "no value for '%s' in the row that begins '%.60s'",
-					   csv->columns[i], csv->row);
+					   csv->columns.titles[i], fields->row);
 	return 1;
 }
 
 int at_csv_next(struct at_csv *csv, struct at_error *err)
 {
-	while (*csv->next) {
-		const char *problem = read_row(csv);
+	const struct at_fields *fields = &csv->fields;
+	int ret = 0;
 
-		if (problem)
-			return at_csv_fail(csv, err, "%s", problem);
-		pick_values(csv);
-		if (!holds_no_data(csv))
-			return check_row(csv, err);
+	while (!ret && (fields->next.offset < fields->length || !fields->at_end)) {
+		ret = read_row(csv, err);
+		if (ret || holds_no_data(fields))
+			continue;
+		for (unsigned int i = csv->columns.first; i < csv->columns.end; i++)
+			csv->values[i] = at_field(fields, csv->positions[i]);
+		ret = is_header_again(csv) ? take_as_header(csv, err) : check_row(csv, err);
 	}
-	return at_csv_check_marks(csv, err);
+	return ret;
 }

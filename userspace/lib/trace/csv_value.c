@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Numbers and times as people write them. What can be read in two ways is refused. */
+#include "csv_value.h"
+
 #include <ctype.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <time.h>
 
-#include "csv.h"
 #include "lib/base/text.h"
 
 #define DIGITS "0123456789"
@@ -34,9 +35,12 @@ static void note_mark(struct at_csv *csv, const char *text, const char *mark)
 int at_csv_number(struct at_csv *csv, unsigned int column, double max, double *number,
 		  struct at_error *err)
 {
-	const char *text = at_text_trim(csv->values[column]), *mark = strpbrk(text, ".,");
-	const char *title = csv->columns[column];
+	const char *title = csv->columns.titles[column], *text, *mark;
 
+	if (!csv->values[column])
+		return 0;
+	text = at_text_trim(csv->values[column]);
+	mark = strpbrk(text, ".,");
 	if (!at_text_decimal(text, number))
 		return at_csv_fail(
 			csv, err,
@@ -72,10 +76,24 @@ static int check_mark(struct at_csv *csv, const struct at_csv_mark *mark,
 /* Spreadsheets separate with semicolons where the decimal mark is a comma. */
 int at_csv_check_marks(struct at_csv *csv, struct at_error *err)
 {
-	bool comma_is_customary = csv->separator == ';';
+	bool comma_is_customary = csv->fields.next.separator == ';';
 
 	return check_mark(csv, &csv->point, &csv->comma, !comma_is_customary, err) ?:
 		       check_mark(csv, &csv->comma, &csv->point, comma_is_customary, err);
+}
+
+int at_csv_flag(const struct at_csv *csv, unsigned int column, bool *flag, struct at_error *err)
+{
+	static const char *const words[] = { "no", "yes", "false", "true", "0", "1" };
+	const char *text = csv->values[column] ?: words[0];
+
+	for (size_t i = 0; i < ARRAY_SIZE(words); i++) {
+		*flag = i % 2;
+		if (!strcasecmp(text, words[i]))
+			return 0;
+	}
+	return at_csv_fail(csv, err, "%s '%.60s' is neither yes nor no",
+			   csv->columns.titles[column], text);
 }
 
 static const char *read_date_and_time(const char *text, struct tm *tm)

@@ -17,9 +17,9 @@ struct at_record_tick {
 void at_record_header(FILE *file);
 
 /*
- * @time is in seconds, and is kept to the millisecond; @cpus is kept to five decimals. @name is
- * raw. It is written escaped, so that the file is safe to print, and is read back as it was.
+ * Time is kept to the millisecond, and use to five decimals. Names are written escaped, so that the
+ * file is safe to print, and are read back as they were.
  */
-void at_record_sample(FILE *file, double time, const char *name, double cpus);
+void at_record_rows(FILE *file, const struct at_record_tick *tick);
 
 #endif

@@ -3,34 +3,33 @@
 #ifndef AT_REPLAY_H
 #define AT_REPLAY_H
 
-#include "lib/plan/plan.h"
-#include "trace.h"
+#include "placement.h"
+#include "prediction.h"
+
+#define AT_NR_ALLOCATORS AT_ALGORITHM_AUTO
 
 struct at_replay {
-	const struct at_trace *trace;
+	const char *path;
+	size_t lookahead; /* samples in memory: AT_TRACE_WINDOW, or fewer for a test */
 	size_t window;
 	double percentile;
-	struct at_plan_input machine; /* its workloads and time are ignored */
-	void (*progress)(double done, void *context); /* @done goes from 0 to 1; may be NULL */
+	struct at_plan_input machine; /* its algorithm, workloads and time are ignored */
+	bool wanted[AT_NR_ALLOCATORS]; /* by algorithm */
+	/* @done goes from 0 to 1, or is NAN for a pipe; @hours are the trace's. May be NULL. */
+	void (*progress)(double done, double hours, void *context);
 	void *context;
 };
 
-struct at_predictor_score {
-	size_t pairs;
-	double r2; /* NaN unless the windows differ */
-	double over; /* NaN unless a workload has more samples than a window */
+struct at_replay_score {
+	size_t nr_workloads, nr_samples;
+	size_t nr_parts; /* of a recording, that were read before @path */
+	double hours;
+	unsigned int legacy_line; /* as in at_reader */
+	struct at_predictor_score predictor;
+	struct at_placement_score placements[AT_NR_ALLOCATORS];
 };
 
-struct at_placement_score {
-	double covered;
-	double llc_span;
-	double shared;
-	double changes_per_workload_hour;
-	double overcommitted; /* the share of plans */
-	size_t changes;
-};
-
-struct at_predictor_score at_replay_predictor(const struct at_replay *replay);
-struct at_placement_score at_replay_placement(const struct at_replay *replay);
+int at_replay_run(const struct at_replay *replay, struct at_replay_score *score,
+		  struct at_error *err);
 
 #endif

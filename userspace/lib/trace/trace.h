@@ -1,40 +1,65 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* Users' traces (time,workload,cpus) and demand files (workload,cpus). */
+/*
+ * Users' traces (time,workload,cpus) and demand files (workload,cpus), in order of time. Only a
+ * window of the samples is in memory at once.
+ */
 #ifndef AT_TRACE_H
 #define AT_TRACE_H
 
-#include "lib/base/text.h"
+#include <stdint.h>
+
+#include "reader.h"
+#include "source.h"
 
 #define AT_DEMAND_FILE_LIMIT (16 * AT_MIB)
-
-enum at_trace_kind {
-	AT_TRACE_TIMED,
-	AT_TRACE_DEMAND, /* one sample for each workload, at time 0 */
-};
-
-struct at_sample {
-	double time; /* seconds */
-	double cpus;
-	unsigned int workload; /* index into at_trace.names */
-	unsigned int line;
-};
+#define AT_TRACE_WINDOW ((size_t)1 << 20) /* samples */
+#define AT_TRACE_WHOLE SIZE_MAX
+#define AT_TRACE_DISORDER ESPIPE
 
 struct at_trace {
-	char **names; /* raw, in order of first appearance */
-	unsigned int nr_workloads;
 	struct at_sample *samples; /* by time, then by workload; no two alike in both */
 	size_t nr_samples;
-	unsigned int legacy_line; /* the first with a name taken as Windows-1252, or 0 */
+	size_t nr_dropped; /* that came before them */
+	bool complete; /* none come after them */
+	struct at_sample first;
+
+	struct at_source source;
+	struct at_reader reader;
+	const char *file; /* being read */
+	size_t window, capacity;
 };
 
-/* A trace must have a sample, but a demand file may be empty. On failure nothing is held. */
-int at_trace_read(const char *path, enum at_trace_kind kind, struct at_trace *trace,
-		  struct at_error *err);
-
-/* The same from @text, as at_text_decode() gives it. */
-int at_trace_parse(const char *file, const char *text, enum at_trace_kind kind,
-		   struct at_trace *trace, struct at_error *err);
-
+/*
+ * Reads the first @window samples. A trace must have one, but a demand file may be empty. @path and
+ * @topo must outlive @trace. Call at_trace_release() afterwards, whatever this returns.
+ */
+int at_trace_open(struct at_trace *trace, const char *path, enum at_trace_kind kind,
+		  const struct at_topology *topo, size_t window, struct at_error *err);
 void at_trace_release(struct at_trace *trace);
+
+/*
+ * Drops the first @count samples, at least one, and fills the window again. -AT_TRACE_DISORDER if a
+ * new one belongs before those: such a trace has to be opened whole.
+ */
+int at_trace_advance(struct at_trace *trace, size_t count, struct at_error *err);
+
+/* The number of names so far, those of foreign rows included. */
+static inline unsigned int at_trace_workloads(const struct at_trace *trace)
+{
+	return trace->reader.spellings.count;
+}
+
+static inline const char *at_trace_name(const struct at_trace *trace,
+					const struct at_sample *sample)
+{
+	return trace->reader.workloads[sample->workload].name;
+}
+
+/* It is good until the trace advances. */
+static inline const struct at_row_facts *at_trace_facts(const struct at_trace *trace,
+							const struct at_sample *sample)
+{
+	return &trace->reader.facts.items[sample->facts];
+}
 
 #endif

@@ -1,15 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Sampling, reviews and recording, while cgroups and the clock misbehave. */
 #include <errno.h>
-#include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include "agent/report/recorder.h"
-#include "lib/base/file.h"
-#include "lib/base/text.h"
 #include "lib/machine/mask.h"
 #include "support/fake_cgroups.h"
 
@@ -226,72 +222,6 @@ static void among_many_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 	assert_int_equal(count_narrowed(), 300);
 }
 
-static void record_tick(const char *path, int expected)
-{
-	const struct at_workload workload = { .name = "/a,b", .memory_node = AT_NO_NODE };
-	const struct at_plan_input facts = { .workloads = &workload, .nr_workloads = 1 };
-	struct at_record_tick tick = { .facts = &facts };
-	struct at_recorder recorder = {};
-	struct at_error err;
-
-	assert_int_equal(at_recorder_open(&recorder, path, &err), 0);
-	fake_burn("/a,b", 1.5);
-	fake_tick(1);
-	tick.time = host.now;
-	tick.use = &fake_workload("/a,b")->use;
-	assert_int_equal(at_recorder_append(&recorder, &tick, &err), expected);
-	at_recorder_close(&recorder);
-}
-
-static void a_trace_is_continued_and_holds_whole_rows(AT_UNUSED void **state)
-{
-	char *path = at_format("%s/trace.csv", host.tree.mount);
-	struct rlimit old;
-	char text[256];
-
-	fake_start("/a,b");
-	record_tick(path, 0);
-	record_tick(path, 0);
-
-	signal(SIGXFSZ, SIG_IGN);
-	getrlimit(RLIMIT_FSIZE, &old);
-	setrlimit(RLIMIT_FSIZE, &(struct rlimit){ 55, old.rlim_max });
-	record_tick(path, -EFBIG);
-	setrlimit(RLIMIT_FSIZE, &old);
-
-	record_tick(path, 0);
-	at_file_read(text, sizeof(text), "%s", path);
-	assert_string_equal(text, "time,workload,cpus\n1002.000,\"/a,b\",1.50000\n"
-				  "1004.000,\"/a,b\",1.50000");
-	free(path);
-}
-
-static void a_trace_stops_at_what_replay_reads(AT_UNUSED void **state)
-{
-	char *path = at_format("%s/trace.csv", host.tree.mount);
-
-	fake_start("/a,b");
-	record_tick(path, 0);
-	record_tick(path, 0);
-	assert_int_equal(truncate(path, AT_TEXT_LIMIT - 10), 0);
-	record_tick(path, -EFBIG);
-	free(path);
-}
-
-static void other_files_are_not_recorded_into(AT_UNUSED void **state)
-{
-	char *path = at_format("%s/notes", host.tree.mount);
-	struct at_recorder recorder;
-	struct at_error err;
-	char text[64];
-
-	fake_write("", "notes", "precious\n");
-	assert_int_equal(at_recorder_open(&recorder, path, &err), -EEXIST);
-	at_file_read(text, sizeof(text), "%s", path);
-	assert_string_equal(text, "precious");
-	free(path);
-}
-
 int main(void)
 {
 	const struct CMUnitTest tests[] = {
@@ -307,9 +237,6 @@ int main(void)
 		fake_host_test(a_cgroup_of_short_jobs_keeps_its_place),
 		fake_host_test(a_changed_cpuset_is_noticed),
 		fake_host_test(among_many_only_the_idle_wait_for_their_review),
-		fake_host_test(a_trace_is_continued_and_holds_whole_rows),
-		fake_host_test(a_trace_stops_at_what_replay_reads),
-		fake_host_test(other_files_are_not_recorded_into),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

@@ -103,23 +103,24 @@ static void isolated_cpus_come_from_both_parameters(AT_UNUSED void **state)
 
 static void write_in_format(int format)
 {
-	char *xml =
-		at_format("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
-			  "<!DOCTYPE topology SYSTEM \"hwloc2.dtd\">\n"
-			  "<topology version=\"%d.0\">\n"
-			  "<object type=\"Machine\" os_index=\"0\" %s id=\"obj1\">\n"
-			  "<object type=\"NUMANode\" os_index=\"0\" %s id=\"obj2\"/>\n"
-			  "<object type=\"PU\" os_index=\"0\" %s id=\"obj3\"/>\n"
-			  "<object type=\"PU\" os_index=\"1\" %s id=\"obj4\"/>\n"
-			  "<object type=\"PCIDev\" id=\"obj5\" pci_busid=\"0000:00:02.0\" "
-			  "pci_type=\"0200 [8086:1533] [8086:0001] 03 00\">\n"
-			  "<object type=\"OSDev\" id=\"obj6\" name=\"eth0\" osdev_type=\"48\"/>\n"
-			  "</object>\n"
-			  "</object>\n"
-			  "<support name=\"discovery.pu\"/>\n"
-			  "<info name=\"OSName\" value=\"Linux\"/>\n"
-			  "</topology>\n",
-			  format, SETS("0x3"), SETS("0x3"), SETS("0x1"), SETS("0x2"));
+	char *xml = at_format(
+		"<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n"
+		"<!DOCTYPE topology SYSTEM \"hwloc2.dtd\">\n"
+		"<topology version=\"%d.0\">\n"
+		"<object type=\"Machine\" os_index=\"0\" %s id=\"obj1\">\n"
+		"<object type=\"NUMANode\" os_index=\"0\" %s id=\"obj2\"/>\n"
+		"<object type=\"PU\" os_index=\"0\" %s id=\"obj3\"/>\n"
+		"<object type=\"PU\" os_index=\"1\" %s id=\"obj4\"/>\n"
+		"<object type=\"PCIDev\" id=\"obj5\" pci_busid=\"0000:00:02.0\" "
+		"pci_type=\"0200 [8086:1533] [8086:0001] 03 00\">\n"
+		"<object type=\"OSDev\" id=\"obj6\" name=\"eth0\" osdev_type=\"48\"/>\n"
+		"</object>\n"
+		"</object>\n"
+		"<support name=\"discovery.pu\"/>\n"
+		"<cpukind cpuset=\"0x2\"><info name=\"LinuxCapacity\" value=\"256\"/></cpukind>\n"
+		"<info name=\"OSName\" value=\"Linux\"/>\n"
+		"</topology>\n",
+		format, SETS("0x3"), SETS("0x3"), SETS("0x1"), SETS("0x2"));
 
 	scratch_write("/new.xml", xml);
 	free(xml);
@@ -136,6 +137,16 @@ static void format_3_is_read_and_a_later_one_has_a_remedy(AT_UNUSED void **state
 	assert_true(at_topology_load(&topo, scratch_path("/new.xml"), &err) < 0);
 	assert_contains(err.message, "format 9");
 	assert_contains(err.message, "--export-xml-flags v2");
+}
+
+static void capacity_is_the_kernels_rating(AT_UNUSED void **state)
+{
+	struct scene *scene;
+
+	write_in_format(3);
+	scene = scene_new(scratch_path("/new.xml"), AT_ALGORITHM_UNIFIED);
+	assert_true(scene->topo->cores[0].capacity == 1 && scene->topo->cores[1].capacity == 0.25);
+	scene_free(scene);
 }
 
 static void bad_machines_are_refused(AT_UNUSED void **state)
@@ -161,6 +172,7 @@ int main(void)
 		cmocka_unit_test(this_machine_has_its_online_cpus),
 		cmocka_unit_test(isolated_cpus_come_from_both_parameters),
 		cmocka_unit_test(format_3_is_read_and_a_later_one_has_a_remedy),
+		cmocka_unit_test(capacity_is_the_kernels_rating),
 		cmocka_unit_test(bad_machines_are_refused),
 	};
 

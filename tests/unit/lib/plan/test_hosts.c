@@ -192,6 +192,22 @@ static void threads_get_another_llc_until_demand_needs_it(AT_UNUSED void **state
 	scene_free(scene);
 }
 
+static void a_mask_on_slow_cores_is_wider(AT_UNUSED void **state)
+{
+	struct scene *scene = unified_on("pack:1 l3:1 core:12 pu:1");
+
+	scene_add_all(scene, 4, 2);
+	scene_plan(scene, 1);
+	assert_mask(scene->masks[1], "8-11");
+	for (unsigned int core = 4; core < 12; core++)
+		scene->topo->cores[core].capacity = 0.375;
+	scene_plan(scene, 1);
+	assert_int_equal(scene_size(scene, 1), 6);
+	assert_disjoint(scene, 2);
+	assert_int_equal(scene_plan(scene, 1), 0);
+	scene_free(scene);
+}
+
 static void a_socket_for_each_cpu_gets_no_masks(AT_UNUSED void **state)
 {
 	static const char *const machines[] = { "pack:8 l3:1 core:1 pu:1", "pack:4 core:1 pu:2" };
@@ -306,6 +322,7 @@ int main(void)
 		cmocka_unit_test(a_mask_moves_off_cpus_to_avoid_if_it_can),
 		cmocka_unit_test(a_mask_has_room_for_its_threads),
 		cmocka_unit_test(threads_get_another_llc_until_demand_needs_it),
+		cmocka_unit_test(a_mask_on_slow_cores_is_wider),
 		cmocka_unit_test(a_socket_for_each_cpu_gets_no_masks),
 		cmocka_unit_test(machines_without_an_l3_are_shared_out),
 		cmocka_unit_test(sub_numa_nodes_count_as_one_cache),

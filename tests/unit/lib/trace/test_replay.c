@@ -6,6 +6,8 @@
 #include <sys/wait.h>
 
 #include "lib/base/text.h"
+#include "lib/trace/replay.h"
+#include "lib/trace/trace.h"
 #include "support/scene.h"
 
 #define TRACES SHARED_DATA "/traces/"
@@ -93,6 +95,95 @@ static void plan_draws_the_machine(AT_UNUSED void **state)
 				"LLC 3   BB  package 0, CPUs 12-15\n");
 	assert_contains(output, "4-11   \\x1b[2J\n");
 	assert_string_equal(errors, "");
+}
+
+static void plan_takes_the_optional_columns(AT_UNUSED void **state)
+{
+	assert_int_equal(run("plan", "--demand - --json",
+			     "workload,cpus,group,Allowed CPUs,foreign,exclusive,background\n"
+			     "web,1,shop\ndb,2,shop\nvm,4,,l3:3,,yes\nbatch,16,,,,,TRUE\n"
+			     "login,4,,0-3,yes\n"),
+			 0);
+	assert_text("/workloads/0/cpus", "4-7");
+	assert_text("/workloads/1/cpus", "4-7");
+	assert_text("/workloads/1/group", "shop");
+	assert_text("/workloads/2/cpus", "12-15");
+	assert_text("/workloads/3/cpus", "8-11");
+	assert_text("/overcommitted", "false");
+	assert_null(strstr(output, "login"));
+}
+
+static void a_group_is_drawn_as_one(AT_UNUSED void **state)
+{
+	assert_int_equal(run("plan", "--demand -", "workload,cpus,group\na,2,g\nb,1.5,G\nc,1,g\n"),
+			 0);
+	assert_contains(output, "LLC 0   AA  package 0, CPUs 0-3\nLLC 1   BB");
+	assert_contains(output, "\nA      1.00     4     1  0-3   c, in group g\n");
+	assert_contains(errors, "'b' is planned alone: group 'G'");
+}
+
+static void replay_follows_facts_as_they_change(AT_UNUSED void **state)
+{
+	assert_int_equal(run("replay", "--trace - --json",
+			     "time,workload,cpus,group,allowed_cpus,foreign\n"
+			     "0,a,1\n0,b,1\n900,a,1,1\n900,b,1,1\n"
+			     "1800,a,1,1\n1800,b,1,1\n1800,irq,4,,0-3,yes\n"
+			     "3600,a,1,1\n3600,b,1,1\n3600,irq,4,,0-3,yes\n"),
+			 0);
+	assert_near("/workloads", 2, 0);
+	assert_near("/samples", 8, 0);
+	/* One joins the other, and then both leave the interrupts' CPUs. */
+	assert_near("/placement/changes_per_workload_hour", 3 / 2.0, 1e-9);
+}
+
+/* Five workloads, of which each is absent for a while. */
+static void write_trace(FILE *file, int first, int end)
+{
+	for (int time = first; time < end; time++)
+		for (int i = 0; i < 5; i++)
+			if (time / 15 % 20 != i * 3 + 1)
+				fprintf(file, "%d,w%d,%.4f\n", time, i,
+					fabs(sin(time / 40.0 + i)) * (i + 1));
+}
+
+static struct at_replay_score replay_in_window(size_t lookahead, bool in_order)
+{
+	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
+	const struct at_replay replay = {
+		.path = scratch_path("/long.csv"),
+		.lookahead = lookahead,
+		.window = 10,
+		.percentile = 90,
+		.machine = scene->input,
+		.wanted[AT_ALGORITHM_UNIFIED] = true,
+	};
+	FILE *file = fopen(replay.path, "w");
+	struct at_replay_score score;
+	struct at_error err;
+
+	fputs("time,workload,cpus\n", file);
+	write_trace(file, in_order ? 0 : 300, in_order ? 300 : 600);
+	write_trace(file, in_order ? 300 : 0, in_order ? 600 : 300);
+	fclose(file);
+	assert_int_equal(at_replay_run(&replay, &score, &err), 0);
+	scene_free(scene);
+	return score;
+}
+
+static void neither_the_window_nor_the_order_changes_a_figure(AT_UNUSED void **state)
+{
+	const struct at_replay_score whole = replay_in_window(AT_TRACE_WHOLE, true);
+	const struct at_placement_score *wanted = &whole.placements[AT_ALGORITHM_UNIFIED];
+
+	assert_true(wanted->changes_per_workload_hour > 0);
+	for (int in_order = 0; in_order < 2; in_order++) {
+		const struct at_replay_score score = replay_in_window(256, in_order);
+
+		assert_int_equal(score.nr_samples, whole.nr_samples);
+		assert_memory_equal(&score.predictor, &whole.predictor, sizeof(score.predictor));
+		assert_memory_equal(&score.placements[AT_ALGORITHM_UNIFIED], wanted,
+				    offsetof(struct at_placement_score, no_gain));
+	}
 }
 
 static void failures_have_their_exit_codes(AT_UNUSED void **state)
@@ -214,6 +305,10 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		cmocka_unit_test(plan_reports_in_json),
 		cmocka_unit_test(plan_draws_the_machine),
+		cmocka_unit_test(plan_takes_the_optional_columns),
+		cmocka_unit_test(a_group_is_drawn_as_one),
+		cmocka_unit_test(replay_follows_facts_as_they_change),
+		cmocka_unit_test(neither_the_window_nor_the_order_changes_a_figure),
 		cmocka_unit_test(failures_have_their_exit_codes),
 		cmocka_unit_test(samples_are_judged_by_earlier_masks),
 		cmocka_unit_test(sharing_and_span_are_weighted_by_demand),

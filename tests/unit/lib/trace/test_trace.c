@@ -1,8 +1,12 @@
 // SPDX-License-Identifier: GPL-2.0
 /* Users' files, from their bytes to their samples. */
 #include <errno.h>
+#include <limits.h>
 #include <stdlib.h>
+#include <zlib.h>
+#include <zstd.h>
 
+#include "lib/base/text.h"
 #include "lib/trace/record.h"
 #include "lib/trace/trace.h"
 #include "support/scratch.h"
@@ -14,17 +18,14 @@ struct bytes {
 
 #define BYTES(literal) ((struct bytes){ literal, sizeof(literal) - 1 })
 
-static int parse(const char *bytes, size_t size, enum at_trace_kind kind, struct at_trace *trace,
-		 struct at_error *err)
+static int open_bytes(const void *bytes, size_t size, enum at_trace_kind kind, size_t window,
+		      struct at_trace *trace, struct at_error *err)
 {
-	char *text;
-	int ret = at_text_decode("f.csv", bytes, size, &text, err);
+	static char path[PATH_MAX];
 
-	if (ret)
-		return ret;
-	ret = at_trace_parse("f.csv", text, kind, trace, err);
-	free(text);
-	return ret;
+	scratch_write_bytes("/f.csv", bytes, size);
+	snprintf(path, sizeof(path), "%s", scratch_path("/f.csv"));
+	return at_trace_open(trace, path, kind, NULL, window, err);
 }
 
 static struct at_trace parsed(const char *text, enum at_trace_kind kind)
@@ -32,7 +33,7 @@ static struct at_trace parsed(const char *text, enum at_trace_kind kind)
 	struct at_trace trace;
 	struct at_error err;
 
-	if (parse(text, strlen(text), kind, &trace, &err)) {
+	if (open_bytes(text, strlen(text), kind, AT_TRACE_WHOLE, &trace, &err)) {
 		fail_msg("%s, in:\n%s", err.message, text);
 		abort();
 	}
@@ -44,8 +45,9 @@ static void assert_refused(const char *text, enum at_trace_kind kind, const char
 	struct at_trace trace;
 	struct at_error err;
 
-	assert_true(parse(text, strlen(text), kind, &trace, &err) < 0);
+	assert_true(open_bytes(text, strlen(text), kind, AT_TRACE_WHOLE, &trace, &err) < 0);
 	assert_contains(err.message, message);
+	at_trace_release(&trace);
 }
 
 static void every_encoding_gives_the_same_text(AT_UNUSED void **state)
@@ -102,14 +104,18 @@ static void demand_files_are_read_as_they_are_saved(AT_UNUSED void **state)
 		"The \"CPUs\", by workload\n\nworkload,cpus,,\n,,,\nweb,1.125,,\n\n# note\ndb,2\n\n",
 		",note,workload,cpus\n0,\"a,\"\"b\"\"\nc\",web,1.125\n1,,db,2\n",
 		"workload,cpus\nweb,1.125\nworkload,cpus\ndb,2\n",
+		"workload,cpus\nweb,1.125\nworkload,cpus,threads\ndb,2,3\n",
+		"workload,cpus\n# old-db,6\nweb,1.125\n #old,6,7,8\n# 5\", \"x\ndb,2\n#end,1",
+		"\"workload\";\"cpus\"\n\"# old-db\";6\nweb;1,125\ndb;2\n",
+		"ticket,workload,cpus\n#12,web,1.125\n# 13,old,6\n#14,db,2\n",
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(files); i++) {
 		struct at_trace trace = parsed(files[i], AT_TRACE_DEMAND);
 
 		assert_int_equal(trace.nr_samples, 2);
-		assert_string_equal(trace.names[0], "web");
-		assert_string_equal(trace.names[1], "db");
+		assert_string_equal(trace.reader.workloads[0].name, "web");
+		assert_string_equal(trace.reader.workloads[1].name, "db");
 		assert_float_equal(trace.samples[0].cpus, 1.125, 0);
 		assert_float_equal(trace.samples[1].cpus, 2, 0);
 		at_trace_release(&trace);
@@ -136,6 +142,17 @@ static void bad_demand_files_name_the_line(AT_UNUSED void **state)
 		{ "workload,cpus\nweb,\"1,234\"\n", "f.csv:2: '1,234' is ambiguous: write 1234" },
 		{ "workload;cpus\na;1,5\nweb;1.234\n", "f.csv:3: '1.234' is ambiguous" },
 		{ "workload;cpus\nweb;1.234,5\n", "f.csv:2: cpus '1.234,5' is not a number" },
+		{ "workload,cpus,threads\nweb,1,few\n", "f.csv:2: threads 'few' is not a number" },
+		{ "workload,cpus,allowed_cpus\nweb,1,3-1\n",
+		  "f.csv:2: allowed_cpus: bad mask '3-1'" },
+		{ "workload,cpus,background\nweb,1,x\n", "f.csv:2: background 'x' is neither yes" },
+		{ "workload,cpus,cache_hint\nweb,1,big\n",
+		  "f.csv:2: cache_hint 'big' is not one of" },
+		{ "workload,cpus,memory_node\nweb,1,0.5\n",
+		  "f.csv:2: memory_node '0.5' is not a whole" },
+		{ "workload,cpus,memory_bound\nweb,1,yes\n",
+		  "f.csv:2: memory_bound needs memory_node" },
+		{ "workload,cpus,exclusive\nweb,1,yes\n", "f.csv:2: exclusive needs allowed_cpus" },
 		{ "workload,cpus\nweb,1\ndb,2\nTotal,3\n", "f.csv:4: 'Total' is the sum" },
 		{ "workload,cpus\nweb,1\ndb,1\nweb,2\n", "f.csv:4: a duplicate of line 2" },
 	};
@@ -148,8 +165,8 @@ static void a_legacy_code_page_is_read_and_noted(AT_UNUSED void **state)
 {
 	struct at_trace trace = parsed("workload,cpus\na,1\ncaf\xe9 \x80,1\n", AT_TRACE_DEMAND);
 
-	assert_string_equal(trace.names[1], "caf\xc3\xa9 \xe2\x82\xac");
-	assert_int_equal(trace.legacy_line, 3);
+	assert_string_equal(trace.reader.workloads[1].name, "caf\xc3\xa9 \xe2\x82\xac");
+	assert_int_equal(trace.reader.legacy_line, 3);
 	at_trace_release(&trace);
 }
 
@@ -213,17 +230,151 @@ static void any_name_comes_back_from_a_recording(AT_UNUSED void **state)
 	for (int i = 1; i < 256; i++)
 		every_byte[i - 1] = (char)i;
 	at_record_header(file);
-	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		at_record_sample(file, 1.25, names[i], 12.345);
+	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
+		const struct at_plan_input facts = {
+			.workloads = &(struct at_workload){ .name = names[i] }, .nr_workloads = 1
+		};
+
+		at_record_rows(file, &(struct at_record_tick){ 1.25, &facts, &(double){ 12.345 } });
+	}
 	fclose(file);
 	assert_null(strpbrk(text, "\x1b\r\xff"));
 	trace = parsed(text, AT_TRACE_TIMED);
-	assert_int_equal(trace.nr_workloads, ARRAY_SIZE(names));
+	assert_int_equal(at_trace_workloads(&trace), ARRAY_SIZE(names));
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++) {
-		assert_string_equal(trace.names[i], names[i]);
+		assert_string_equal(trace.reader.workloads[i].name, names[i]);
 		assert_true(trace.samples[i].time == 1.25 && trace.samples[i].cpus == 12.345);
 	}
 	at_trace_release(&trace);
+	free(text);
+}
+
+static void short_decimals_are_what_strtod_makes_of_them(AT_UNUSED void **state)
+{
+	char text[32];
+	double number;
+
+	srand48(1);
+	for (int i = 0; i < 20000; i++) {
+		snprintf(text, sizeof(text), "%.*f", i % 9, drand48() * (i % 2 ? 2e9 : 3));
+		assert_true(at_text_decimal(text, &number) && number == strtod(text, NULL));
+	}
+	assert_false(at_text_decimal(".", &number));
+	assert_false(at_text_decimal("1.2.3", &number));
+}
+
+/* Rows of odd length, so that the ends of the pieces fall everywhere in them. */
+static char *long_trace(size_t nr_rows, size_t *size)
+{
+	char *text;
+	FILE *file = open_memstream(&text, size);
+
+	fputs("time,workload,cpus\r\n", file);
+	for (size_t i = 0; i < nr_rows; i++)
+		fprintf(file, "%07zu,\"\xf0\x9f\x98\x80\"\"\r\n%0199d\",1.5\r\n", i, 0);
+	fclose(file);
+	return text;
+}
+
+static void assert_streams(const void *bytes, size_t size, size_t nr_rows)
+{
+	struct at_trace trace;
+	struct at_error err;
+
+	assert_int_equal(open_bytes(bytes, size, AT_TRACE_TIMED, 100, &trace, &err), 0);
+	while (!trace.complete)
+		assert_int_equal(at_trace_advance(&trace, 50, &err), 0);
+	assert_int_equal(trace.nr_dropped + trace.nr_samples, nr_rows);
+	assert_int_equal(trace.samples[trace.nr_samples - 1].line, 2 * nr_rows);
+	assert_int_equal(at_trace_workloads(&trace), 1);
+	assert_int_equal(trace.capacity, 100);
+	at_trace_release(&trace);
+}
+
+static void a_long_trace_passes_through_a_small_window(AT_UNUSED void **state)
+{
+	size_t size;
+	char *text = long_trace(80000, &size);
+
+	assert_streams(text, size, 80000);
+	free(text);
+}
+
+static void a_row_may_be_long_but_not_endless(AT_UNUSED void **state)
+{
+	const size_t size = 40 * AT_MIB;
+	char *text = memset(at_calloc(size, 1), 'x', size);
+	struct at_trace trace;
+	struct at_error err;
+
+	*stpcpy(text, "time,cpus,workload\n0,1,") = 'x';
+	assert_int_equal(open_bytes(text, 3 * AT_MIB, AT_TRACE_TIMED, 100, &trace, &err), 0);
+	assert_int_equal(strlen(at_trace_name(&trace, trace.samples)), 3 * AT_MIB - 23);
+	at_trace_release(&trace);
+	assert_true(open_bytes(text, size, AT_TRACE_TIMED, 100, &trace, &err) < 0);
+	assert_contains(err.message, "f.csv:2: this row is longer than");
+	at_trace_release(&trace);
+	free(text);
+}
+
+static void utf_16_streams_too(AT_UNUSED void **state)
+{
+	size_t size, room = 4 * AT_MIB;
+	char *text = long_trace(8000, &size), *wide = at_calloc(room, 1), *in = text, *out = wide;
+	iconv_t converter = iconv_open("UTF-16", "UTF-8");
+
+	assert_int_equal(iconv(converter, &in, &size, &out, &room), 0);
+	assert_streams(wide, out - wide, 8000);
+	iconv_close(converter);
+	free(wide);
+	free(text);
+}
+
+static size_t gzip(char *packed, size_t room, char *text, size_t size)
+{
+	z_stream stream = { (Bytef *)text, size, .next_out = (Bytef *)packed, .avail_out = room };
+
+	deflateInit2(&stream, 1, Z_DEFLATED, MAX_WBITS + 16, 8, Z_DEFAULT_STRATEGY);
+	assert_int_equal(deflate(&stream, Z_FINISH), Z_STREAM_END);
+	deflateEnd(&stream);
+	return stream.total_out;
+}
+
+/* Each is in two frames, as when compressed files are joined. */
+static void compressed_traces_are_read_unless_cut_short(AT_UNUSED void **state)
+{
+	size_t size;
+	char *text = long_trace(3000, &size), *packed = at_calloc(size, 1);
+	const size_t halves[] = { 0, size / 2, size };
+
+	for (int zstd = 0; zstd < 2; zstd++) {
+		struct at_trace trace;
+		struct at_error err;
+		size_t used = 0;
+
+		for (int i = 0; i < 2; i++) {
+			const size_t length = halves[i + 1] - halves[i];
+
+			used += zstd ? ZSTD_compress(packed + used, size - used, text + halves[i],
+						     length, 1) :
+				       gzip(packed + used, size - used, text + halves[i], length);
+		}
+		assert_streams(packed, used, 3000);
+		assert_true(open_bytes(packed, used - 3, AT_TRACE_TIMED, 100, &trace, &err) < 0);
+		assert_contains(err.message, "f.csv cannot be unpacked: it is cut short");
+		at_trace_release(&trace);
+	}
+	free(packed);
+	free(text);
+}
+
+static void a_demand_file_has_a_size_limit(AT_UNUSED void **state)
+{
+	char *text = at_calloc(AT_DEMAND_FILE_LIMIT + 2, 1);
+
+	memset(text, '\n', AT_DEMAND_FILE_LIMIT + 1);
+	*stpcpy(text, "workload,cpus") = '\n';
+	assert_refused(text, AT_TRACE_DEMAND, "limit of 16 MiB");
 	free(text);
 }
 
@@ -238,6 +389,12 @@ int main(void)
 		cmocka_unit_test(times_are_sorted_whatever_their_form),
 		cmocka_unit_test(bad_traces_name_the_line),
 		cmocka_unit_test(any_name_comes_back_from_a_recording),
+		cmocka_unit_test(short_decimals_are_what_strtod_makes_of_them),
+		cmocka_unit_test(a_long_trace_passes_through_a_small_window),
+		cmocka_unit_test(a_row_may_be_long_but_not_endless),
+		cmocka_unit_test(utf_16_streams_too),
+		cmocka_unit_test(compressed_traces_are_read_unless_cut_short),
+		cmocka_unit_test(a_demand_file_has_a_size_limit),
 	};
 
 	return cmocka_run_group_tests(tests, scratch_setup, scratch_teardown);

@@ -4,6 +4,7 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 /*
  * These are in load per CPU. Services first touch their memory wherever they start, so a strict
@@ -88,6 +89,8 @@ static double sibling_load(const struct at_layout *layout, const struct at_domai
 {
 	double load = 0, size = 0;
 
+	if (domain->llc_end - domain->llc_first == 1)
+		return 0;
 	for (unsigned int i = domain->llc_first; i < domain->llc_end; i++) {
 		const struct at_domain *sibling = &layout->domains[i];
 
@@ -102,7 +105,7 @@ double at_domain_cost(const struct at_layout *layout, const struct at_domain *do
 {
 	bool remote =
 		busy->memory_node >= 0 && !hwloc_bitmap_isset(domain->nodes, busy->memory_node);
-	double load = domain->load + domain->light_load + fmin(busy->load, domain->size);
+	double load = domain->load + domain->light_load + MIN(busy->load, domain->size);
 
 	return load / domain->size + sibling_load(layout, domain) + (remote ? REMOTE_MEMORY : 0) +
 	       (busy->request ? SMALL_CACHE * (1 - domain->cache) : 0);

@@ -29,6 +29,8 @@ static void add_core(struct at_layout *layout, const struct at_problem *problem,
 	core->cpus = at_mask_new();
 	hwloc_bitmap_and(core->cpus, whole->cpus, problem->cpus);
 	core->domain = layout->nr_domains - 1;
+	core->capacity = whole->capacity;
+	layout->has_slow_cores |= whole->capacity < 1;
 	at_for_each_bit(cpu, core->cpus) {
 		layout->core_of_cpu[cpu] = (int)layout->nr_cores;
 		core->foreign += (size_t)cpu < problem->nr_foreign ? problem->foreign[cpu] : 0;
@@ -139,6 +141,7 @@ void at_layout_clear(struct at_layout *layout)
 		*core = (struct at_layout_core){ .cpus = core->cpus,
 						 .width = core->width,
 						 .domain = core->domain,
+						 .capacity = core->capacity,
 						 .foreign = core->foreign,
 						 .load = core->foreign };
 	for (struct at_domain *domain = layout->domains;

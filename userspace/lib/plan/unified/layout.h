@@ -54,6 +54,7 @@ struct at_layout_core {
 	hwloc_bitmap_t cpus;
 	unsigned int width;
 	unsigned int domain;
+	double capacity; /* of each CPU */
 	double foreign; /* the load of work that is not planned */
 
 	struct at_busy *owner;
@@ -101,7 +102,7 @@ struct at_layout {
 	struct at_busy pool;
 	unsigned int nr_pooled; /* light workloads that may use every CPU */
 
-	bool caches_differ;
+	bool caches_differ, has_slow_cores;
 	bool tight; /* choose the fullest domains that will do, not the quietest */
 
 	/* Scratch, each with an element for every domain. */

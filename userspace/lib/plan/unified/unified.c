@@ -84,7 +84,7 @@ static void run_passes(struct at_layout *layout)
 		at_layout_claim_pool(layout);
 		at_layout_overlap(layout);
 		at_layout_give_room(layout);
-		at_layout_fit_threads(layout);
+		at_layout_widen(layout);
 		at_layout_place_light(layout);
 	}
 }
