@@ -60,13 +60,15 @@ kernel_kb() {
 }
 
 insmod /cost.ko select="$(address_of select_task_rq_fair)"
-mkdir -p $CG/masked $CG/plain
+mkdir -p $CG/masked $CG/partner $CG/plain
 online_up_to 4
 stock=$(selection plain)
 stock_pipe=$(in_cgroup plain pingpong)
+stock_across=$(in_cgroup masked pingpong $CG/partner/cgroup.procs)
 
 load_module
-nlcheck fill 9
+nlcheck fill 8
+nlcheck set "$(stat -c %i $CG/partner)" 1 $MASK_CPU 3
 nlcheck set "$(stat -c %i $CG/masked)" 1 $MASK_CPU 3
 printf '%-52s %6s %6s %6s %6s\n' "$(uname -r), instructions" base ours ratio target
 masked=$(selection masked)
@@ -75,13 +77,15 @@ row "selection without a mask, against stock" "$stock" "$(selection plain)" 2.0
 row "selection six levels deep, against stock" "$stock" "$(selection masked/2/3/4/5/6)"
 row "pipe round trip with a mask, against stock" "$stock_pipe" "$(in_cgroup masked pingpong)" 1.03
 row "pipe round trip without, against stock" "$stock_pipe" "$(in_cgroup plain pingpong)" 1.03
+row "pipe round trip between two entries, against stock" "$stock_across" \
+	"$(in_cgroup masked pingpong $CG/partner/cgroup.procs)" 1.03
 cold=$(cold_selection masked)
 row "first selection after a table change, against stock" "$stock" "$cold"
 row "the same, six levels deep" "$stock" "$(cold_selection masked/2/3/4/5/6)"
 
-seq 0 9998 | sed "s|^|$CG/check/|" | xargs mkdir -p
+seq 0 9997 | sed "s|^|$CG/check/|" | xargs mkdir -p
 before=$(kernel_kb)
-nlcheck fill 9999
+nlcheck fill 9998
 bytes=$((($(kernel_kb) - before) * 1024 / 9990))
 row "selection with 10,000 entries, against 10" "$masked" "$(selection masked)" 1.1
 row "the same, first after a table change" "$cold" "$(cold_selection masked)"

@@ -3,7 +3,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Conditions that the stock scheduler heeds when it chooses a CPU or moves a task. Node n is CPUs 8n
 # to 8n+7, LLC n is 4n to 4n+3, and CPUs 2n and 2n+1 are siblings.
-# vm: --machine numa4 --program chrt
+# vm: --machine numa4
 # core: throttled_cpus_draw_nobody deadline_tasks_are_never_moved sleepers_are_no_queue
 # core: a_large_home_leaves_budget_to_spill interrupts_are_not_wakers
 # shellcheck source=tests/guest/lib.sh
@@ -118,7 +118,7 @@ sleepers_are_no_queue() {
 	echo 10000 >$SYSFS/brief_waker_us
 	echo 0 >$SYSFS/pullback_interval_ms
 	prefer ring 6
-	in_cgroup ring /bin/chrt --batch 0 load -t 3 -r -b 200 -w 0.3 -d 0.5 >/tmp/ring
+	in_cgroup ring load -B -t 3 -r -b 200 -w 0.3 -d 0.5 >/tmp/ring
 	expect "time inside the mask" "$(share /tmp/ring 6)" '>=' 0.9
 }
 

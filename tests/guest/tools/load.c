@@ -31,12 +31,12 @@
 
 static const char usage[] =
 	"Usage: load [-t THREADS] [-d SECONDS] [-w WARMUP_SECONDS] [-b BUSY_US -s SLEEP_US]\n"
-	"            [-S FIRST_CPU[-LAST_CPU]] [-p | -r] [-m MEGABYTES] [-i | -f | -D] [-e] [-c]\n"
+	"            [-S FIRST_CPU[-LAST_CPU]] [-p | -r] [-m MEGABYTES] [-i | -B | -f | -D] [-e] [-c]\n"
 	"  -S  start stacked on these CPUs, then widen the affinity to what it was\n"
 	"  -p  threads work in pairs, and wake each other through pipes instead of sleeping\n"
 	"  -r  the same, all in one ring\n"
 	"  -m  each thread keeps touching this much memory of its own\n"
-	"  -i  run as SCHED_IDLE;  -f  run as SCHED_FIFO;  -D  run as SCHED_DEADLINE\n"
+	"  -i  run as SCHED_IDLE;  -B  as SCHED_BATCH;  -f  as SCHED_FIFO;  -D  as SCHED_DEADLINE\n"
 	"  -c  take a core scheduling cookie\n"
 	"  -e  do each busy spell in a new thread\n";
 
@@ -323,6 +323,9 @@ static bool parse_option(int option)
 	case 'c':
 		options.cookie = true;
 		break;
+	case 'B':
+		options.policy = SCHED_BATCH;
+		break;
 	case 'D':
 		options.policy = SCHED_DEADLINE;
 		break;
@@ -358,7 +361,7 @@ int main(int argc, char **argv)
 	bool ok = true;
 	int option;
 
-	while ((option = getopt(argc, argv, "t:d:w:b:s:S:m:prifeDc")) != -1)
+	while ((option = getopt(argc, argv, "t:d:w:b:s:S:m:prifeBDc")) != -1)
 		ok = parse_option(option) && ok;
 	if (options.ring == WHOLE_RING)
 		options.ring = options.threads;

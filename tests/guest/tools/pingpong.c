@@ -1,12 +1,16 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Prints the median TSC count of a round trip through two pipes between two processes. */
+/*
+ * Usage: pingpong [CGROUP.PROCS]
+ * Prints the median TSC count of a round trip through two pipes between two processes. The second
+ * joins the cgroup of that file.
+ */
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "lib/base/error.h"
+#include "lib/base/file.h"
 
 #define ROUNDS 2001
 
@@ -15,7 +19,7 @@ static int compare(const void *left, const void *right)
 	return *(const int *)left - *(const int *)right;
 }
 
-int main(void)
+int main(int argc, char **argv)
 {
 	int there[2], back[2], costs[ROUNDS], i;
 	char token = 0;
@@ -24,10 +28,14 @@ int main(void)
 		return AT_EXIT_FAILED;
 	if (!fork()) {
 		close(there[1]);
+		if (argc > 1 && at_file_write(argv[1], "0"))
+			return AT_EXIT_FAILED;
 		while (read(there[0], &token, 1) == 1 && write(back[1], &token, 1) == 1)
 			continue;
 		return AT_EXIT_DONE;
 	}
+
+	close(back[1]);
 
 	for (i = 0; i < ROUNDS; i++) {
 		uint64_t start = __builtin_ia32_rdtsc();
