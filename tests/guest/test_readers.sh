@@ -1,8 +1,9 @@
 #!/bin/sh
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
-# Throttled callers, with many cgroups and many possible CPUs. QEMU emulates no more than 255.
-# vm: --machine smp2 --qemu -smp --qemu 2,maxcpus=255,sockets=1,cores=255 --program setpriv
+# Throttled callers, with many cgroups and many possible CPUs. QEMU emulates no more than 255,
+# and the kernel counts absent ones only in absent sockets.
+# vm: --machine smp2 --qemu -smp --qemu 2,maxcpus=255,sockets=255,cores=1 --program setpriv
 # core: a_throttled_reader_holds_nobody_up
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
