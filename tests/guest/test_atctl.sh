@@ -220,6 +220,8 @@ monitor_says_when_it_fell_behind() {
 	# the batches would leave it alone, and overrun nothing.
 	atctl set /a 3
 	atctl clear /a
+	# Without privilege this bounds its buffer, and Linux 7's default would hold every event.
+	echo 212992 >/proc/sys/net/core/rmem_max
 	# shellcheck disable=SC2086
 	watch_into /tmp/slow $NOBODY atctl monitor
 	kill -STOP "$(cat $CG/watcher/cgroup.procs)"
