@@ -100,8 +100,8 @@ for each fault. Warnings leave the exit status 0.
 
 ## top
 
-Show a live map of the LLCs, and each cgroup's use, residency and spills. The
-arrow, page, Home and End keys scroll, as do *j*, *k*, *g*, *G* and Space; *q*
+Show a live map of the LLCs, and each cgroup's use, residency and spills; from
+100 columns, its pullbacks too. The arrow, page, Home and End keys scroll, as do *j*, *k*, *g*, *G* and Space; *q*
 quits. Without a terminal, or with *--json*, print one report.
 
 *--interval* _SECONDS_
