@@ -25,7 +25,7 @@ struct at_plan {
 void at_plan_make(const struct at_plan_input *input, struct at_plan *plan);
 void at_plan_release(struct at_plan *plan);
 
-/* The same, but quicker, in the memory of an earlier or zeroed @plan. @input may not refer to it. */
+/* A quicker at_plan_make(), over an earlier or zeroed @plan that @input does not refer to. */
 void at_plan_remake(const struct at_plan_input *input, struct at_plan *plan);
 
 #endif

@@ -13,7 +13,7 @@ struct at_predictor_score {
 	double over; /* NaN unless a workload has more samples than a window */
 };
 
-/* Zero all but the first two. The sums are Welford's, which stay exact for values that hardly differ. */
+/* Zero all but the first two. Welford's sums stay exact for values that hardly differ. */
 struct at_prediction {
 	size_t window;
 	double percentile;

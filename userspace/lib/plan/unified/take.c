@@ -17,7 +17,7 @@ enum price {
 	PRICE_NEVER,
 };
 
-/* A workload with a narrower cpuset has fewer places to go, and one core is the easiest to share. */
+/* A narrower cpuset leaves fewer places to go, and one core is the easiest to share. */
 static bool outranks(const struct at_layout *layout, const struct at_busy *busy,
 		     const struct at_busy *other)
 {
