@@ -330,9 +330,9 @@ static void utf_16_streams_too(AT_UNUSED void **state)
 	free(text);
 }
 
-static size_t gzip(char *packed, size_t room, char *text, size_t size)
+static size_t gzip(void *packed, size_t room, void *text, size_t size)
 {
-	z_stream stream = { (Bytef *)text, size, .next_out = (Bytef *)packed, .avail_out = room };
+	z_stream stream = { text, size, .next_out = packed, .avail_out = room };
 
 	deflateInit2(&stream, 1, Z_DEFLATED, MAX_WBITS + 16, 8, Z_DEFAULT_STRATEGY);
 	assert_int_equal(deflate(&stream, Z_FINISH), Z_STREAM_END);
