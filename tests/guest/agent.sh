@@ -44,16 +44,36 @@ service() {
 }
 
 loads_have_ended() {
-	! pidof load >/dev/null
+	! pidof load talk >/dev/null
 }
 
 # Has every load count for SECONDS, then ends them.
 measure() {
 	local loads
-	loads=$(pidof load)
+	loads=$(pidof load talk)
 	# shellcheck disable=SC2086
 	kill -USR1 $loads && sleep "$1" && kill $loads
 	wait_for 30 loads_have_ended
+}
+
+# best_llc REPORT: its greatest share of one LLC of four CPUs, and that LLC's first CPU.
+best_llc() {
+	local first
+	for first in 0 4 8 12; do
+		echo "$(share "$1" $first $((first + 3))) $first"
+	done | sort -rn | head -n 1
+}
+
+# expect_one_llc NAME...: each ran on one LLC. Leaves in $llcs the first CPUs of those in use.
+expect_one_llc() {
+	local name best
+	llcs=''
+	for name; do
+		best=$(best_llc "/tmp/${name##*/}.report")
+		expect "$name, share of its time on one LLC" "${best% *}" '>=' 0.90
+		llcs="$llcs ${best#* }"
+	done
+	llcs=$(echo "$llcs" | xargs -n 1 | sort -un | xargs)
 }
 
 # One line for each entry: "CGROUP OWNER CPUS".

@@ -2,36 +2,29 @@
 # SPDX-License-Identifier: GPL-2.0
 # The whole loop on a machine with four LLCs, with no configuration.
 # vm: --machine llc4 --file tests/guest/agent.sh:/agent.sh
+# core: four_services_get_an_llc_each
 # shellcheck source=tests/guest/agent.sh
 . /agent.sh
 
 SERVICES='system.slice/web.service system.slice/db.service system.slice/docker-1.scope
 	kubepods/burstable/pod1'
 
-best_llc() {
-	local first
-	for first in 0 4 8 12; do
-		echo "$(share "$1" $first $((first + 3))) $first"
-	done | sort -rn | head -n 1
-}
-
 four_services_get_an_llc_each() {
-	local cgroup report best homes=''
+	local cgroup
 	for cgroup in $SERVICES; do
 		service "$cgroup" -t 4 -b 3000 -s 12000
 	done
 	start_agent
 	wait_for 30 entry_count_is 4
 	sleep 2
-	measure 6
+	measure 3
+	# shellcheck disable=SC2086
+	expect_one_llc $SERVICES
+	expect_text 'LLCs in use' "$llcs" '0 4 8 12'
 	for cgroup in $SERVICES; do
-		report=/tmp/${cgroup##*/}.report
-		best=$(best_llc "$report")
-		expect "$cgroup, share of its time on one LLC" "${best% *}" '>=' 0.90
-		expect "$cgroup, changes of affinity" "$(figure "$report" affinity_changes)" == 0
-		homes="$homes ${best#* }"
+		expect "$cgroup, changes of affinity" \
+			"$(figure "/tmp/${cgroup##*/}.report" affinity_changes)" == 0
 	done
-	expect 'LLCs in use' "$(echo "$homes" | xargs -n 1 | sort -u | wc -l)" == 4
 }
 
 workloads_come_and_go() {

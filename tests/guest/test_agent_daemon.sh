@@ -10,9 +10,19 @@ CONF=/etc/affinity-tailor.conf
 FAST=--interval-ms=250
 NOBODY='/bin/setpriv --reuid 65534 --regid 65534 --clear-groups'
 
-# rows_reach FILE COUNT
+# samples TRACE: "TIME USE" for each sample of a workload.
+samples() {
+	sed -nE 's/^([0-9.]+),"?\/.*,([0-9]+\.[0-9]{5})(,.*)?$/\1 \2/p' "$1"
+}
+
+# rows_reach TRACE COUNT
 rows_reach() {
-	[ "$(wc -l <"$1")" -ge "$2" ]
+	[ "$(samples "$1" | wc -l)" -ge "$2" ]
+}
+
+# more_rows TRACE COUNT: waits for so many more samples.
+more_rows() {
+	wait_for 10 rows_reach "$1" $(($(samples "$1" | wc -l) + $2))
 }
 
 a_dry_run_needs_no_module_and_its_trace_replays() {
@@ -26,7 +36,7 @@ a_dry_run_needs_no_module_and_its_trace_replays() {
 	stop_agent INT
 	expect 'exit status' "$agent_status" == 0
 	expect 'median of the recorded use, from two busy threads' \
-		"$(sed '1d; s/.*,//' /tmp/dry.csv | sort -n | sed -n 6p | xargs printf %.0f)" == 2
+		"$(samples /tmp/dry.csv | cut -d ' ' -f 2 | sort -n | sed -n 6p | xargs printf %.0f)" == 2
 	atctl replay --trace /tmp/dry.csv --window-samples 2 --json >/tmp/replay.json
 	grep -q '"pairs": [1-9]' /tmp/replay.json
 }
@@ -143,12 +153,12 @@ hotplug_brings_a_new_plan() {
 
 # long_sample FILE N: the use in the Nth row that came three seconds or more after the one before.
 long_sample() {
-	awk -F , -v nth="$2" 'NR > 2 && $1 - time >= 3 && !--nth { print $NF } { time = $1 }' "$1"
+	samples "$1" |
+		awk -v nth="$2" 'NR > 1 && $1 - time >= 3 && !--nth { print $2 } { time = $1 }'
 }
 
 # The freezer stage of a suspend stops every task for a delay loop of five seconds, which outlasts
 # this lease. Emulated CPUs of the second socket miscalibrate that loop, so it runs on the first.
-# Short samples have no upper bound: when the host pauses the guest, CPU time is booked late.
 it_recovers_from_a_stall_and_a_suspend() {
 	local trace=/tmp/stall.csv
 	echo 3 >$SYSFS/lease_seconds
@@ -160,17 +170,17 @@ it_recovers_from_a_stall_and_a_suspend() {
 	wait_for 20 entry_count_is 0
 	signal_agent CONT
 	wait_for 10 entry_count_is 1
-	wait_for 10 rows_reach $trace $(($(wc -l <$trace) + 1))
+	more_rows $trace 1
 	expect 'one busy thread across the stall' "$(long_sample $trace 1)" '>' 0.5
 	expect 'the same' "$(long_sample $trace 1)" '<' 1.5
 
 	echo freezer >/sys/power/pm_test
 	taskset -c 0 sh -c 'echo freeze >/sys/power/state'
-	wait_for 10 rows_reach $trace $(($(wc -l <$trace) + 4))
+	more_rows $trace 4
 	wait_for 10 entry_count_is 1
 	expect 'the frozen thread across the suspend' "$(long_sample $trace 2)" '<' 0.5
 	expect 'its highest sample since' \
-		"$(tail -n 3 $trace | sed 's/.*,//' | sort -rn | head -n 1)" '>' 0.5
+		"$(samples $trace | tail -n 3 | cut -d ' ' -f 2 | sort -rn | head -n 1)" '>' 0.5
 	echo 30 >$SYSFS/lease_seconds
 }
 
