@@ -151,6 +151,23 @@ static void plan_and_steer(struct at_agent *agent, struct at_entries *entries)
 		agent->last_good_tick = at_clock_read(CLOCK_REALTIME);
 }
 
+/* Among many workloads, walks and plans take turns, unless a workload is waiting for more CPUs. */
+static bool plan_can_wait(const struct at_agent *agent)
+{
+	const struct at_workloads *workloads = &agent->workloads;
+
+	if (!at_workloads_are_many(workloads) || !agent->walked ||
+	    agent->link.lease_ms < 4 * (int64_t)agent->config.interval_ms)
+		return false;
+	for (size_t i = 0; i < workloads->count; i++) {
+		const struct at_workload_state *workload = workloads->items[i];
+
+		if (workload->use > 1 && workload->use > workload->planned_demand)
+			return false;
+	}
+	return true;
+}
+
 /* The steps that need the module's table. */
 static int work_on_table(struct at_agent *agent, struct at_error *err)
 {
@@ -179,7 +196,7 @@ int at_tick(struct at_agent *agent, struct at_error *err)
 	measure(agent);
 	follow_talk(agent);
 	at_tuning_follow(&agent->tuning, &agent->link, &agent->config.module);
-	ret = work_on_table(agent, err);
+	ret = plan_can_wait(agent) ? 0 : work_on_table(agent, err);
 	if (ret)
 		return ret;
 	if (agent->options->record_path)

@@ -6,10 +6,11 @@
 
 /*
  * Each direction must reach all three: wakeups a second; wakeups for each second of the busier
- * one's CPU time; and a share of all of that one's wakeups. The first two are low enough for the
- * slowest CPU. The third has no unit, so it tells talk from background noise on the fastest.
+ * one's CPU time; and a share of all of that one's wakeups. The first is more than one of the
+ * module's samples stands for, and the second is low enough for the slowest CPU. The third has no
+ * unit, so it tells talk from background noise on the fastest.
  */
-#define MIN_RATE 4
+#define MIN_RATE 12
 #define MIN_PER_CPU_SECOND 8
 #define MIN_SHARE 0.04
 

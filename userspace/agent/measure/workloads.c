@@ -231,6 +231,13 @@ static int sample(struct at_workload_state *workload, struct at_metering *meteri
 	return 0;
 }
 
+/* Its next sample can then span two ticks. */
+static bool was_just_idle(const struct at_workload_state *workload, const struct at_config *config)
+{
+	return workload->use >= 0 && workload->use < IDLE_CPUS &&
+	       at_workload_is_warm(workload, config);
+}
+
 int at_workloads_sample(struct at_workloads *workloads, const struct at_config *config,
 			unsigned int nr_cpus, struct at_error *err)
 {
@@ -239,8 +246,13 @@ int at_workloads_sample(struct at_workloads *workloads, const struct at_config *
 
 	for (size_t i = 0; i < workloads->count; i++) {
 		struct at_workload_state *workload = workloads->items[i];
-		const int ret = sample(workload, &workloads->metering, min_seconds, nr_cpus);
+		int ret;
 
+		if (at_workloads_are_many(workloads) && was_just_idle(workload, config)) {
+			workload->use = -1;
+			continue;
+		}
+		ret = sample(workload, &workloads->metering, min_seconds, nr_cpus);
 		if (ret && !status)
 			status = at_fail(err, -ret, "cannot read %s/cpu.stat: %s",
 					 workload->cgroup.path, strerror(-ret));

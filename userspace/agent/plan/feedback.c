@@ -82,22 +82,31 @@ static void drop_remedies(struct at_feedback *feedback)
 	feedback->remedies = 0;
 }
 
-/* A mask that others fill is moved, and one that its own bursts outgrow is grown. */
+/* More CPUs help only against its own bursts: not if others fill the mask, or threads are too few. */
+static bool growth_can_help(const struct at_workload_state *workload, const struct room *room,
+			    double members)
+{
+	const double own = members * workload->outcome.use * workload->outcome.residency;
+
+	return room->size - room->inside - own <= room->size / 2.0 &&
+	       members * (double)workload->limits.seen.count > room->size;
+}
+
+/* The members of a group are taken to be alike, and each asks for its part. */
 static const char *remedy(struct at_workload_state *workload, const struct room *room)
 {
-	const struct at_outcome *outcome = &workload->outcome;
 	const double members = fmax(workload->group.size, 1);
-	const double others =
-		room->size - room->inside - members * outcome->use * outcome->residency;
 	struct at_feedback *feedback = &workload->feedback;
 
 	feedback->remedies++;
-	if (others > room->size / 2.0 && !feedback->avoid) {
-		feedback->avoid = at_mask_dup(workload->mask);
-		return "other CPUs";
+	if (growth_can_help(workload, room, members)) {
+		feedback->min_cpus =
+			(room->size + fmin(room->size, floor(room->outside))) / members;
+		return "more CPUs";
 	}
-	feedback->min_cpus = (room->size + fmin(room->size, floor(room->outside))) / members;
-	return "more CPUs";
+	feedback->avoid = feedback->avoid ?: at_mask_new();
+	hwloc_bitmap_or(feedback->avoid, feedback->avoid, workload->mask);
+	return "other CPUs";
 }
 
 static void withdraw(struct at_workload_state *workload, enum at_fault fault, const char *symptom)

@@ -96,6 +96,15 @@ static const char *why_no_mask(const struct at_workload_state *workload, const s
 	return at_reason_text(AT_REASON_NO_FIT);
 }
 
+static const char *why_changed(const struct at_workload_state *workload,
+			       const struct at_assignment *assignment)
+{
+	if (assignment->reason == AT_REASON_GREW &&
+	    workload->feedback.min_cpus > workload->planned_demand)
+		return "its bursts need more CPUs";
+	return at_reason_text(assignment->reason);
+}
+
 static void take_assignment(struct at_workload_state *workload,
 			    const struct at_assignment *assignment, const struct at_plan *plan)
 {
@@ -103,7 +112,7 @@ static void take_assignment(struct at_workload_state *workload,
 
 	workload->history = assignment->history;
 	if (assignment->reason != AT_REASON_UNCHANGED) {
-		snprintf(why, sizeof(why), "%s (demand %.2f)", at_reason_text(assignment->reason),
+		snprintf(why, sizeof(why), "%s (demand %.2f)", why_changed(workload, assignment),
 			 workload->planned_demand);
 		at_workload_set_mask(workload, assignment->cpus, why);
 	} else if (hwloc_bitmap_iszero(workload->mask)) {

@@ -113,6 +113,7 @@ int at_link_write(struct at_link *link, const struct at_workloads *workloads,
 	struct at_error err;
 	int ret = 0;
 
+	link->lease_ms = lease_ms;
 	if (lease_ms < 2 * (int64_t)interval_ms)
 		at_trouble_raise(&link->short_lease,
 				 "masks may lapse: lease_seconds is under twice interval-ms");

@@ -13,6 +13,7 @@ struct at_link {
 	bool read_only;
 	bool loaded;
 	struct at_module_state state;
+	int64_t lease_ms; /* as of the last write */
 	struct at_trouble absent, idle, short_lease, reading, wakeups, writing;
 };
 

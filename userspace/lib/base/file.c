@@ -3,6 +3,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -13,19 +14,30 @@
 
 #define MAX_CPU_LIST (AT_MAX_CPUS * sizeof("8191"))
 
+static int read_fully(int fd, char *text, size_t size, size_t *length)
+{
+	ssize_t got = 1;
+
+	while (*length < size && (got = read(fd, text + *length, size - *length)) > 0)
+		*length += got;
+	return got < 0 ? -errno : 0;
+}
+
+/* The agent reads thousands of these a minute, and stdio would double what each costs. */
 static AT_PRINTF(3, 0) int read_file(char *text, size_t size, const char *fmt, va_list args)
 {
-	char *path = at_vformat(fmt, args);
-	FILE *file = fopen(path, "re");
-	int ret = file ? 0 : -errno;
+	char path[PATH_MAX];
 	size_t length = 0;
+	int fd, ret;
 
-	free(path);
-	if (file) {
-		length = fread(text, 1, size - 1, file);
-		ret = ferror(file) ? -errno : 0;
-		fclose(file);
-	}
+	text[0] = '\0';
+	if (vsnprintf(path, sizeof(path), fmt, args) >= (int)sizeof(path))
+		return -ENAMETOOLONG;
+	fd = open(path, O_RDONLY | O_CLOEXEC);
+	if (fd < 0)
+		return -errno;
+	ret = read_fully(fd, text, size - 1, &length);
+	close(fd);
 	if (length && text[length - 1] == '\n')
 		length--;
 	text[length] = '\0';

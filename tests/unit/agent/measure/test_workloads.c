@@ -1,12 +1,10 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Sampling, reviews and recording, while cgroups and the clock misbehave. */
+/* Sampling and reviews, while cgroups and the clock misbehave. */
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
-#include <unistd.h>
 
-#include "lib/machine/mask.h"
 #include "support/fake_cgroups.h"
 
 static void use_is_cpu_time_over_real_time(AT_UNUSED void **state)
@@ -209,6 +207,7 @@ static void among_many_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 	}
 	for (int second = 0; second < 4; second++)
 		fake_tick(1);
+	tick_with_30_busy();
 	tick_with_30_busy(); /* the shorter period starts with the sample that finds them busy */
 	fake_write("", "cpuset.cpus.effective", "4-7\n");
 	for (int second = 1; second <= AT_IDLE_REVIEW_SECONDS; second++) {
@@ -220,6 +219,8 @@ static void among_many_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 		assert_in_range(count_narrowed(), 30, 150);
 	}
 	assert_int_equal(count_narrowed(), 300);
+	assert_in_range(host.workloads.items[0]->demand.count, 64, 65);
+	assert_in_range(host.workloads.items[299]->demand.count, 34, 35);
 }
 
 int main(void)

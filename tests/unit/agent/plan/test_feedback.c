@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 /* What becomes of masks that do not hold. */
+#include <sched.h>
 #include <stdio.h>
 
 #include "support/model.h"
@@ -15,6 +16,10 @@ static void run(int seconds, double residency, double pressure)
 		snprintf(text, sizeof(text), "some avg10=0.00 avg60=0.00 avg300=0.00 total=%.0f\n",
 			 stall_seconds * 1e6);
 		fake_write("/a", "cpu.pressure", text);
+		/* Two of its threads do the work, which model_run() books. */
+		fake_run(1, 1);
+		fake_run(2, 1);
+		fake_work("/a", -2);
 		model_run("/a", 2, residency);
 		model_tick();
 	}
@@ -36,7 +41,8 @@ static int seconds_until_withdrawn(bool withdrawn)
 
 static void start(double pressure)
 {
-	fake_start("/a");
+	for (int i = 0; i < 12; i++)
+		fake_thread("/a", "0-15", SCHED_OTHER);
 	run(6, 1, pressure);
 	assert_int_equal(model_size("/a"), 4);
 	fake_log();
@@ -57,6 +63,7 @@ static void a_mask_that_bursts_outgrow_is_grown_for_a_while(AT_UNUSED void **sta
 	start(0);
 	run(8, 0.3, 0);
 	assert_contains(fake_log(), "/a: residency is 0.30, so it asks for more CPUs");
+	assert_contains(fake_workload("/a")->why, "its bursts need more CPUs");
 	run(600, 0.7, 0);
 	assert_int_equal(model_size("/a"), 8);
 	assert_int_equal(feedback()->withdrawals, 0);
@@ -76,7 +83,7 @@ static void a_mask_that_others_fill_is_moved(AT_UNUSED void **state)
 		run(1, 0.3, 0);
 	}
 	assert_contains(fake_log(), "/a: residency is 0.30, so it asks for other CPUs");
-	assert_cpus(feedback()->avoid, "0-3");
+	assert_true(hwloc_bitmap_first(model_mask("/a")) > 3);
 }
 
 static void what_nothing_helps_is_withdrawn_and_tried_ever_later(AT_UNUSED void **state)

@@ -41,6 +41,8 @@ static void talkers_are_grouped_in_three_seconds_and_it_is_said(AT_UNUSED void *
 	talk(1, 300, 200);
 	assert_true(grouped("/a", "/b"));
 	assert_int_equal(fake_workload("/c")->group.id, 0);
+	assert_true(hwloc_bitmap_isequal(model_mask("/a"), model_mask("/b")));
+	assert_false(hwloc_bitmap_intersects(model_mask("/a"), model_mask("/c")));
 	assert_int_equal(fake_workload("/a")->group.partner, fake_workload("/b")->cgroup.id);
 	assert_contains(fake_log(), "/a: grouped with /b: they wake each other 500 times a second");
 }
@@ -53,6 +55,7 @@ static void they_part_after_the_shrink_delay(AT_UNUSED void **state)
 	assert_true(grouped("/a", "/b"));
 	talk(1, 0, 0);
 	assert_false(grouped("/a", "/b"));
+	assert_false(hwloc_bitmap_intersects(model_mask("/a"), model_mask("/b")));
 	assert_contains(fake_log(), "/b: no longer in a group");
 	assert_int_equal(model.talk.count, 0);
 }
@@ -60,9 +63,9 @@ static void they_part_after_the_shrink_delay(AT_UNUSED void **state)
 static void talk_near_the_threshold_does_not_flap(AT_UNUSED void **state)
 {
 	start();
-	talk(3, 9, 9);
+	talk(3, 13, 13);
 	for (int round = 0; round < 20; round++) {
-		talk(7, 5, 5);
+		talk(7, 7, 7);
 		assert_true(grouped("/a", "/b"));
 		talk(5, 0, 0);
 		assert_true(grouped("/a", "/b"));
@@ -121,11 +124,11 @@ static void rates_of_one_pair_add_up(AT_UNUSED void **state)
 {
 	start();
 	for (int second = 0; second < 3; second++) {
-		model_wake("/a", "/b", 5);
-		model_wake("/b", "/a", 5);
-		talk(1, 5, 5);
+		model_wake("/a", "/b", 7);
+		model_wake("/b", "/a", 7);
+		talk(1, 7, 7);
 	}
-	assert_near(fake_workload("/a")->group.wakeups, 20);
+	assert_near(fake_workload("/a")->group.wakeups, 28);
 }
 
 static void hints_force_and_forbid(AT_UNUSED void **state)
