@@ -1,3 +1,4 @@
+# shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # The agent in a virtual machine that has a socket for each CPU, where no two CPUs share a cache.
 # vm: --machine smp8 --qemu -smp --qemu 8,sockets=8,cores=1,threads=1

@@ -1,3 +1,4 @@
+# shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # Workloads that talk share an LLC, and masks that do not hold go. There is no configuration.
 # vm: --machine llc4 --driver veth --file tests/guest/agent.sh:/agent.sh

@@ -1,3 +1,4 @@
+# shellcheck shell=dash disable=SC2119
 # SPDX-License-Identifier: GPL-2.0
 # The agent among pinned services, pods, batch jobs and work that it does not manage.
 # vm: --machine llc4 --file tests/guest/agent.sh:/agent.sh

@@ -6,8 +6,8 @@
 
 #include "lib/base/error.h"
 
+/* A container's ID is eight of these. */
 #define HEX8 "[0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f][0-9a-f]"
-#define CONTAINER_ID HEX8 HEX8 HEX8 HEX8 HEX8 HEX8 HEX8 HEX8
 
 /* The first row that matches decides. In @path, a star matches slashes too. */
 static const struct layout {
@@ -40,7 +40,7 @@ static const struct layout {
 	{ "nerdctl-*.scope", .kind = AT_KIND_CONTAINER },
 	{ "cri-containerd-*.scope", .kind = AT_KIND_CONTAINER },
 	{ "*.slice:*:*", .kind = AT_KIND_CONTAINER },
-	{ CONTAINER_ID, .kind = AT_KIND_CONTAINER },
+	{ HEX8 HEX8 HEX8 HEX8 HEX8 HEX8 HEX8 HEX8, .kind = AT_KIND_CONTAINER },
 
 	/* libvirt, with and without systemd */
 	{ "machine-*.scope", .kind = AT_KIND_CONTAINER },
