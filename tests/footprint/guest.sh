@@ -52,7 +52,7 @@ resident_kib=$(figure "/proc/$(cat /tmp/agent.pid)/status" VmHWM:)
 
 note "kernel $(uname -r), $(nproc) CPUs; a percent is 10 million instructions a second"
 note "MB of kernel memory charged to the agent: $(calc "$(figure $OWN/memory.stat kernel) / 1e6")"
-note "percent of a CPU with a metrics file: $with_metrics"
+note "percent of a CPU without metrics: $plain"
 expect 'masks' "$(entries | wc -l)" == $SERVICES
-expect 'MB resident at the peak' "$(calc "$resident_kib * 1024 / 1e6")" '<' 20
-expect 'percent of a CPU' "$plain" '<' 1
+expect 'MB resident at the peak' "$(calc "$resident_kib * 1024 / 1e6")" '<' 10
+expect 'percent of a CPU with a metrics file' "$with_metrics" '<' 1
