@@ -22,7 +22,7 @@ COMMAND_LINE+=" panic=-1 oops=panic panic_on_warn=1"
 release=$1 version=$2 results=$3
 shift 3
 work=$top/build/system/$release
-all=(released upgrade kernel secure enrolled remove unsupported steer pod install clone uninstall)
+all=(released upgrade secure enrolled kernel remove unsupported steer pod install clone uninstall)
 (($#)) || set -- "${all[@]}"
 
 # setting STAGE KEY: the value on the stage's "# KEY:" line.

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # The operator confirms DKMS's key at the console, and the host boots with Secure Boot still on.
 # parent: secure
-# kernel: new
+# kernel: old
 # firmware: enrolling
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh

@@ -1,8 +1,8 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
 # Secure Boot is switched on, and the firmware does not know DKMS's key.
-# parent: kernel
-# kernel: new
+# parent: upgrade
+# kernel: old
 # firmware: secure
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
