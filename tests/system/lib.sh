@@ -4,7 +4,7 @@
 # shellcheck source=tests/guest/lib.sh
 . ./guest-lib.sh
 
-export DEBIAN_FRONTEND=noninteractive HOME=/root PATH=/usr/lib/ccache:$PATH
+export DEBIAN_FRONTEND=noninteractive HOME=/root
 
 # Here the cgroups are systemd's, and each case builds on the one before.
 remove_cgroups() {
@@ -59,6 +59,7 @@ residency() {
 			sleep 0.5
 			! runs_on "$1" "$home" || inside=$((inside + 5))
 		done
+		note "mask ${home//$'\n'/,}, then $(agents_mask "$1"); $inside% so far" >&2
 	done
 	echo $inside
 }
@@ -81,13 +82,6 @@ a_service_is_steered() {
 	pid=$(unit_pid light)
 	expect_steered light.service "$pid"
 	systemctl stop light
-}
-
-# From here on, in later stages too, the compiler finds the objects that objects.sh made.
-use_compiler_cache() {
-	dpkg -i ccache/*.deb
-	tar -C $HOME -xf objects.tar
-	echo "DPkg::Path \"$PATH\";" >/etc/apt/apt.conf.d/ccache
 }
 
 expect_locked_down() {

@@ -1,6 +1,6 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: suite=bookworm|trixie payload.sh debs|released|objects|git|image DIR VERSION
+# Usage: suite=bookworm|trixie payload.sh debs|released|git|image DIR VERSION
 # Makes, on the host where it is quick, something that a stage needs, and puts it in DIR.
 set -euo pipefail
 shopt -s inherit_errexit
@@ -42,14 +42,6 @@ make_debs() {
 
 make_released() {
 	git archive $RELEASED | build_debs 'DEB_BUILD_OPTIONS=noopt make -s deb'
-}
-
-# A compiler cache of the module, for both kernels. Compiling it in a guest takes eight minutes.
-make_objects() {
-	local container minimal
-	container=$(container_of builder) minimal=$(tests/system/root.sh minimal)
-	"${buildah[@]}" run --isolation chroot --volume "$PWD:/source:ro" --volume "$into:/into" \
-		--volume "$minimal:/minimal:ro" "$container" /source/tests/system/objects.sh "$version"
 }
 
 make_git() {

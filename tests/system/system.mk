@@ -6,7 +6,7 @@ RELEASES ?= debian13 debian12
 .PHONY: test-system run-system run-packaging
 
 test-system: ## install, upgrade and remove in Debian guests (slow); choose with RELEASES=, STAGES=
-	@tests/packages.sh system mtools
+	@tests/packages.sh system
 	$(call run_layers,system)
 
 run-system:

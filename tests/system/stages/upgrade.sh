@@ -3,7 +3,7 @@
 # This checkout's packages replace the last release's, while the patch is live.
 # parent: released
 # kernel: old
-# needs: debs objects
+# needs: debs
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
@@ -38,6 +38,5 @@ the_new_module_takes_over() {
 	expect_text "the loaded module" "$(</sys/module/affinity_tailor/version)" "$VERSION"
 }
 
-use_compiler_cache
 require the_upgrade_leaves_the_patch_live
 run_cases a_service_is_steered a_restart_does_not_switch_steering_on the_new_module_takes_over
