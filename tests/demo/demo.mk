@@ -8,6 +8,6 @@ demo: ## watch the agent steer Redis and sysbench in QEMU; choose with KERNEL=
 	@tests/packages.sh build vm redis-tools sysbench
 	@echo "Building the programs and the module, then booting a stock Debian kernel in QEMU."
 	@$(SUBMAKE) $(PROGRAMS)
-	@tests/vm/run.sh --accel fastest --kernel $(or $(KERNEL),6.12) --machine llc4 \
+	@tests/vm/run.sh --accel fastest --counted --kernel $(or $(KERNEL),debian13-newest) --machine llc4 \
 		$(addprefix --program ,$(PROGRAMS) redis-benchmark redis-check-rdb redis-cli sysbench) \
 		--file tests/demo/chart.awk:/chart.awk tests/demo/guest.sh
