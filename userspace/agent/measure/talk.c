@@ -14,6 +14,16 @@
 #define MIN_PER_CPU_SECOND 8
 #define MIN_SHARE 0.04
 
+/*
+ * A saturated server never sleeps, so its callers cannot wake it and only its answers show. These
+ * count alone if they are most of the caller's wakeups, and the caller works on them, as the reader
+ * of a log hardly does.
+ */
+#define SATURATED_CPUS 0.9
+#define SATURATED_WAKEUPS 0.25 /* of those that it causes */
+#define CALLER_WAKEUPS 0.5
+#define CALLER_USE 0.1 /* of the server's */
+
 /* A pair that talks goes on counting at this much of the threshold. */
 #define STAY 0.5
 /* Seconds of evidence that start talk. No single tick gives more than half. */
@@ -76,15 +86,34 @@ static double threshold(const struct at_workload_state *a, const struct at_workl
 		    MIN_SHARE * busier->outcome.wakeups);
 }
 
-static void weigh(struct at_talk_pair *pair, double needed, const struct at_config *config)
+static bool are_answers(double rate, const struct at_workload_state *server,
+			const struct at_workload_state *caller)
+{
+	return server->use >= SATURATED_CPUS &&
+	       server->outcome.wakeups < SATURATED_WAKEUPS * rate &&
+	       rate >= CALLER_WAKEUPS * caller->outcome.wakeups &&
+	       caller->use >= CALLER_USE * server->use;
+}
+
+static double round_trips(const struct at_talk_pair *pair, const struct at_workload_state *a,
+			  const struct at_workload_state *b)
+{
+	if (are_answers(pair->latest[0], a, b) || are_answers(pair->latest[1], b, a))
+		return fmax(pair->latest[0], pair->latest[1]);
+	return fmin(pair->latest[0], pair->latest[1]);
+}
+
+static void weigh(struct at_talk_pair *pair, double trips, double needed,
+		  const struct at_config *config)
 {
 	const double seconds = config->interval_ms / 1000.0, step = fmin(seconds, ENOUGH / 2);
-	const bool loud =
-		fmin(pair->latest[0], pair->latest[1]) >= needed * (pair->talking ? STAY : 1);
+	const bool loud = trips >= needed * (pair->talking ? STAY : 1);
+	const double gain = has_past(pair) ? SMOOTHING : 1;
 
-	for (int side = 0; loud && side < 2; side++)
-		pair->rates[side] +=
-			(pair->latest[side] - pair->rates[side]) * (has_past(pair) ? SMOOTHING : 1);
+	if (loud) {
+		pair->strength += (trips - pair->strength) * gain;
+		pair->wakeups += (pair->latest[0] + pair->latest[1] - pair->wakeups) * gain;
+	}
 	pair->evidence = fmin(fmax(pair->evidence + (loud ? step : -step), 0), ENOUGH);
 	pair->quiet = loud && pair->evidence > ENOUGH / 2 ? 0 : pair->quiet + seconds;
 	if (pair->evidence > ENOUGH - step / 2)
@@ -108,7 +137,7 @@ void at_talk_update(struct at_talk *talk, const struct at_wakeups *wakeups,
 
 		if (!a || !b || a == b)
 			continue;
-		weigh(&pair, threshold(a, b), config);
+		weigh(&pair, round_trips(&pair, a, b), threshold(a, b), config);
 		pair.latest[0] = pair.latest[1] = 0;
 		if (has_past(&pair))
 			talk->pairs[kept++] = pair;

@@ -9,7 +9,8 @@
 struct at_talk_pair {
 	uint64_t ids[2]; /* of the cgroups, the lower first */
 	double latest[2]; /* wakeups a second by each of the other */
-	double rates[2]; /* the same, smoothed, from when they last talked */
+	double wakeups; /* their sum, smoothed, from when they last talked */
+	double strength; /* round trips a second, likewise */
 	double evidence; /* seconds: gained while they talk, and lost while they do not */
 	double quiet; /* seconds since they were last found to talk */
 	bool talking;

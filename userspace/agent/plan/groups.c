@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "groups.h"
 
-#include <math.h>
 #include <stdlib.h>
 
 #include "lib/kernel/alias.h"
@@ -36,9 +35,8 @@ static void list_pairs(struct grouping *grouping, const struct at_talk *talk)
 
 		if (!pair->talking || a < 0 || b < 0)
 			continue;
-		grouping->wakeups[grouping->nr_pairs] = pair->rates[0] + pair->rates[1];
-		grouping->pairs[grouping->nr_pairs++] =
-			(struct at_pair){ a, b, fmin(pair->rates[0], pair->rates[1]) };
+		grouping->wakeups[grouping->nr_pairs] = pair->wakeups;
+		grouping->pairs[grouping->nr_pairs++] = (struct at_pair){ a, b, pair->strength };
 	}
 }
 

@@ -72,11 +72,33 @@ static void talk_near_the_threshold_does_not_flap(AT_UNUSED void **state)
 	}
 }
 
-static void one_way_traffic_is_not_talk(AT_UNUSED void **state)
+/* Has /a, which is woken @own_wakeups times a second, wake /b, which uses @b_cpus. */
+static bool grouped_one_way(uint32_t own_wakeups, double b_cpus)
 {
 	start();
-	talk(20, 5000, 1);
-	assert_false(grouped("/a", "/b"));
+	for (int second = 0; second < 20; second++) {
+		model_wake("/a", "/a", own_wakeups);
+		model_wake("/a", "/b", second < 5 ? 0 : 900);
+		model_run("/a", 2, 1);
+		model_run("/b", b_cpus, 1);
+		model_tick();
+	}
+	return grouped("/a", "/b");
+}
+
+static void one_way_traffic_is_not_talk(AT_UNUSED void **state)
+{
+	assert_false(grouped_one_way(500, 1));
+}
+
+static void unless_it_is_a_saturated_servers_answers(AT_UNUSED void **state)
+{
+	assert_true(grouped_one_way(6, 0.6));
+}
+
+static void a_busy_workloads_log_is_no_such_answer(AT_UNUSED void **state)
+{
+	assert_false(grouped_one_way(6, 0.05));
 }
 
 /* The module samples, so a rare message can look like many for a second. */
@@ -169,6 +191,8 @@ int main(void)
 		model_test(they_part_after_the_shrink_delay),
 		model_test(talk_near_the_threshold_does_not_flap),
 		model_test(one_way_traffic_is_not_talk),
+		model_test(unless_it_is_a_saturated_servers_answers),
+		model_test(a_busy_workloads_log_is_no_such_answer),
 		model_test(stray_samples_neither_start_talk_nor_prolong_it),
 		model_test(talk_is_weighed_against_cpu_time),
 		model_test(and_against_all_of_a_workloads_wakeups),
