@@ -42,26 +42,37 @@ runs_on() {
 	grep -qx "${stat[38]}" <<<"$2"
 }
 
-# residency PID: puts the task outside its mask, lets go, and asks the kernel where it runs from
-# then on. Prints the percentage of looks that found it inside.
-residency() {
+# looks_inside PID MASK: puts the task outside the mask, lets go, and asks the kernel four times where
+# it runs. Prints how many looks found it inside.
+looks_inside() {
 	local home away inside=0
-	for _ in 1 2 3 4 5; do
-		home=$(cpus_in "$(agents_mask "$1")")
-		mapfile -t away < <(cpus_in 0-3 | grep -vxF "$home")
-		((${#away[@]})) || fail "the mask of $1 is the whole machine"
-		# An observer inside the mask would itself make the task spill.
-		taskset -pc "${away[0]}" $BASHPID >/dev/null
-		taskset -pc "${away[-1]}" "$1" >/dev/null
-		wait_for 30 runs_on "$1" "${away[-1]}"
-		taskset -pc 0-3 "$1" >/dev/null
-		for _ in 1 2 3 4; do
-			sleep 0.5
-			! runs_on "$1" "$home" || inside=$((inside + 5))
-		done
-		note "mask ${home//$'\n'/,}, then $(agents_mask "$1"); $inside% so far" >&2
+	home=$(cpus_in "$2")
+	mapfile -t away < <(cpus_in 0-3 | grep -vxF "$home")
+	((${#away[@]})) || fail "the mask of $1 is the whole machine"
+	# An observer inside the mask would itself make the task spill.
+	taskset -pc "${away[0]}" $BASHPID >/dev/null
+	taskset -pc "${away[-1]}" "$1" >/dev/null
+	wait_for 30 runs_on "$1" "${away[-1]}"
+	taskset -pc 0-3 "$1" >/dev/null
+	for _ in 1 2 3 4; do
+		sleep 0.5
+		! runs_on "$1" "$home" || inside=$((inside + 1))
 	done
 	echo $inside
+}
+
+# residency PID: the percentage of twenty looks that found the task inside its mask. The agent may
+# move the mask meanwhile, and such a round was judged by the wrong one.
+residency() {
+	local mask looks inside=0 rounds=0
+	for _ in {1..15}; do
+		wait_for 30 agents_mask "$1" >/dev/null
+		mask=$(agents_mask "$1") && looks=$(looks_inside "$1" "$mask") || return
+		[[ $(agents_mask "$1") == "$mask" ]] || continue
+		inside=$((inside + looks))
+		((++rounds < 5)) || { echo $((inside * 5)) && return; }
+	done
+	fail "the mask of $1 keeps moving"
 }
 
 expect_steered() {

@@ -105,7 +105,7 @@ boot_securely() {
 	if [[ $(setting "$1" firmware) == enrolling ]]; then
 		rm -f "$console"
 		exec {keyboard}< <(enrol_key "$console" $MOK_PASSWORD)
-		trap 'kill $! 2>/dev/null' RETURN
+		trap 'kill $! 2>/dev/null || true' RETURN
 		boot "$1" "/dev/fd/$keyboard" "${options[@]}" || return
 	fi
 	boot "$1" /dev/null "${options[@]}"
