@@ -140,6 +140,18 @@ static void a_group_is_sized_for_all_and_parts_again(AT_UNUSED void **state)
 	scene_free(scene);
 }
 
+static void a_group_keeps_to_one_llc_whatever_its_threads(AT_UNUSED void **state)
+{
+	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
+
+	scene_add_all(scene, 2, 1.5);
+	scene->workloads[0].group = scene->workloads[1].group = 1;
+	scene->workloads[0].threads = scene->workloads[1].threads = 3;
+	scene_plan(scene, 1);
+	assert_mask(scene->masks[0], "0-3");
+	scene_free(scene);
+}
+
 static void a_pinned_member_draws_its_group_if_there_is_room(AT_UNUSED void **state)
 {
 	struct scene *scene = scene_new(LLC4, AT_ALGORITHM_UNIFIED);
@@ -167,6 +179,7 @@ int main(void)
 		cmocka_unit_test(those_that_cannot_share_cpus_stay_apart),
 		cmocka_unit_test(a_group_shares_its_busiest_members_mask_until_it_parts),
 		cmocka_unit_test(a_group_is_sized_for_all_and_parts_again),
+		cmocka_unit_test(a_group_keeps_to_one_llc_whatever_its_threads),
 		cmocka_unit_test(a_pinned_member_draws_its_group_if_there_is_room),
 	};
 

@@ -91,7 +91,8 @@ static void widen(struct at_layout *layout, struct at_busy *busy)
 
 	at_for_each_bit(i, busy->has)
 		widen_in(layout, busy, domain_of(layout, i));
-	if (holds_threads(busy, busy->nr_cpus))
+	/* A second LLC would part the very threads that a group is there to keep together. */
+	if (busy->request->nr_members > 1 || holds_threads(busy, busy->nr_cpus))
 		return;
 	at_for_each_bit(i, busy->had)
 		if (is_open(layout, domain_of(layout, i), home))
