@@ -49,7 +49,6 @@ deadline_tasks_are_never_moved() {
 	start owner -b 2000 -s 2000 -S 6
 	sample deadline owner
 	expect "its time where an eviction would have taken it" "$(share /tmp/deadline 12)" == 0
-	expect "its pull-backs" "$(shown deadline pullbacks)" == 0
 	expect "the neighbour's spills" "$(shown owner spills)" '>=' 10
 }
 

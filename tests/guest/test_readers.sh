@@ -1,15 +1,15 @@
 #!/bin/sh
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
-# Throttled callers, with many cgroups and many possible CPUs. QEMU emulates no more than 255,
-# and the kernel counts absent ones only in absent sockets.
-# vm: --machine smp2 --qemu -smp --qemu 2,maxcpus=255,sockets=255,cores=1 --program setpriv
-# core: a_throttled_reader_holds_nobody_up
+# Throttled callers, with many cgroups and many possible CPUs.
+# vm: --machine smp2 --append possible_cpus=512 --program setpriv
+# core: a_throttled_reader_holds_nobody_up a_throttled_batch_holds_nobody_up
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
 make_tree() {
-	expect_text "possible CPUs" "$(cat /sys/devices/system/cpu/possible)" 0-254
+	first_line_is /sys/devices/system/cpu/possible 0-511 ||
+		skip 'this kernel counts no absent CPU as possible under emulation'
 	mkdir $CG/slow
 	echo "5000 100000" >$CG/slow/cpu.max
 	seq 1000 | sed "s|^|$CG/big/|" | xargs mkdir -p
