@@ -17,7 +17,7 @@ extern struct genl_family at_family;
 		(err);                                              \
 	})
 
-/* The caller holds RCU. */
+/* The caller holds RCU, or the tree's lock. */
 static inline bool at_may_read(const struct sk_buff *request, const struct at_entry *entry)
 {
 	return at_cgroup_is_visible(entry->cgroup) || netlink_capable(request, CAP_SYS_NICE);

@@ -12,12 +12,10 @@ void at_tree_lock(void)
 {
 	mutex_lock(at_kernel.cgroup_mutex);
 	preempt_disable();
-	rcu_read_lock();
 }
 
 void at_tree_unlock(void)
 {
-	rcu_read_unlock();
 	mutex_unlock(at_kernel.cgroup_mutex);
 	preempt_enable();
 }

@@ -31,5 +31,5 @@ awk '
 		bad = 1
 	}
 	END { exit bad }' "$layers" - <<<"$edges" || status=1
-sed 's/\.[ch]\b//g' <<<"$edges" | tsort >/dev/null || status=1
+tsort <<<"${edges//.[ch]/}" >/dev/null || status=1
 exit $status

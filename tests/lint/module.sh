@@ -41,6 +41,8 @@ has_no_indirect_calls() {
 }
 
 {
-	result "-Werror, sparse and objtool" builds_cleanly
+	result "-Werror, objtool, and sparse if it can" builds_cleanly
+	! grep -qs 'sparse is not available' "$dir.log" ||
+		echo "ok lint: $kernel module: sparse # SKIP this host's sparse is too old for this kernel"
 	result "no indirect calls" has_no_indirect_calls
 } | tee "$tap"
