@@ -26,9 +26,8 @@ static const struct field fields[AT_NR_FIELDS] __initconst = {
 	[AT_RQ_SD] = { "rq", "sd", sizeof(void *) },
 	[AT_RQ_CFS] = { "rq", "cfs", ANY_SIZE },
 #ifdef CONFIG_SCHED_CORE
-	[AT_RQ_CORE] = { "rq", "core", sizeof(void *) },
 	[AT_RQ_CORE_ENABLED] = { "rq", "core_enabled", sizeof(int) },
-	[AT_RQ_CORE_COOKIE] = { "rq", "core_cookie", sizeof(long) },
+	[AT_RQ_CORE_TREE] = { "rq", "core_tree", sizeof(struct rb_root) },
 #endif
 #ifdef CONFIG_CFS_BANDWIDTH
 	[AT_GROUP_QUEUES] = { "task_group", "cfs_rq", sizeof(void *) },

@@ -9,6 +9,7 @@
 #include <linux/cgroup.h>
 #include <linux/sched.h>
 #include <linux/sched/topology.h>
+#include <linux/topology.h>
 
 #include <probed.h>
 
@@ -40,9 +41,8 @@ enum at_field {
 	AT_RQ_SD,
 	AT_RQ_CFS,
 #ifdef CONFIG_SCHED_CORE
-	AT_RQ_CORE,
 	AT_RQ_CORE_ENABLED,
-	AT_RQ_CORE_COOKIE,
+	AT_RQ_CORE_TREE,
 #endif
 #ifdef CONFIG_CFS_BANDWIDTH
 	AT_GROUP_QUEUES,
@@ -117,15 +117,23 @@ static inline unsigned int at_rq_delayed(const struct rq *rq)
 	return max_t(int, at_read_uint(cfs, AT_CFS_QUEUED) - at_read_uint(cfs, AT_CFS_RUNNABLE), 0);
 }
 
-/* Does the core run tasks that must not have just anybody on its other threads? */
-static inline bool at_rq_has_core_cookie(const struct rq *rq)
+/*
+ * Has the core of @cpu a task with a core scheduling cookie? The core's own cookie would not tell:
+ * it lapses whenever a kernel thread gets a turn.
+ */
+static inline bool at_core_has_cookie(int cpu)
 {
 #ifdef CONFIG_SCHED_CORE
-	return at_read_uint(rq, AT_RQ_CORE_ENABLED) &&
-	       at_read_ulong((const void *)at_read_ulong(rq, AT_RQ_CORE), AT_RQ_CORE_COOKIE);
-#else
-	return false;
+	int sibling;
+
+	if (!at_read_uint(at_cpu_rq(cpu), AT_RQ_CORE_ENABLED))
+		return false;
+	for_each_cpu(sibling, topology_sibling_cpumask(cpu)) {
+		if (at_read_ulong(at_cpu_rq(sibling), AT_RQ_CORE_TREE))
+			return true;
+	}
 #endif
+	return false;
 }
 
 /* Has @p's cgroup, or an ancestor, used up its quota on @cpu? The caller holds RCU. */

@@ -53,7 +53,8 @@ static bool veto_running(int from, int to)
 	bool veto;
 
 	local_irq_save(flags);
-	veto = at_cpu_current(from, &task) && veto_departure(task.p, to);
+	veto = !at_core_has_cookie(from) && at_cpu_current(from, &task) &&
+	       veto_departure(task.p, to);
 	local_irq_restore(flags);
 	return veto;
 }

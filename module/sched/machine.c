@@ -54,7 +54,7 @@ static __always_inline bool claim(int cpu, const struct rq *rq)
 static __always_inline bool is_available(int cpu, const struct rq *rq)
 {
 	return !at_read_uint(rq, AT_RQ_TTWU_PENDING) && at_read_ulong(rq, AT_RQ_SD) &&
-	       !vcpu_is_preempted(cpu) && !at_rq_has_core_cookie(rq);
+	       !vcpu_is_preempted(cpu) && !at_core_has_cookie(cpu);
 }
 
 bool at_cpu_claim(int cpu)
@@ -132,7 +132,7 @@ unsigned long at_cpu_weight(int cpu)
 	const struct load_weight *load = at_member(cfs, AT_CFS_LOAD);
 
 	if (at_rq_queued(rq) > at_read_uint(cfs, AT_CFS_QUEUED) || !at_read_ulong(rq, AT_RQ_SD) ||
-	    at_rq_has_core_cookie(rq))
+	    at_core_has_cookie(cpu))
 		return AT_WEIGHT_CLOSED;
 	return READ_ONCE(load->weight) + (awaits_task(cpu, rq) ? ORDINARY_WEIGHT : 0);
 }

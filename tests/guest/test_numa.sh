@@ -3,8 +3,13 @@
 # SPDX-License-Identifier: GPL-2.0
 # Two nodes: CPUs 0-3 and 4-7.
 # vm: --machine numa2 --append numa_balancing=enable
+# core: nothing_ping_pongs
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
+
+after_case() {
+	echo 1 >$SYSFS/enabled
+}
 
 # The cpuset holds the memory on node 0, so NUMA balancing never stops wanting the task there.
 run_far_from_memory() {
@@ -15,6 +20,8 @@ run_far_from_memory() {
 }
 
 nothing_ping_pongs() {
+	[ ! -d /sys/kernel/tracing/events/sched/sched_skip_cpuset_numa ] ||
+		skip 'NUMA balancing in this kernel ignores a task whose memory is held on one node'
 	echo 0 >$SYSFS/enabled
 	run_far_from_memory
 	expect "stock: time on the memory's node" "$(share /tmp/far 0 3)" '>=' 0.2

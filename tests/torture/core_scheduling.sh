@@ -9,10 +9,11 @@
 # expect_no_visits LOAD-OPTION...: its home is the sibling of a CPU that runs a task with a cookie.
 expect_no_visits() {
 	prefer plain 1
+	mkdir $CG/guarded
 	in_cgroup guarded taskset -c 0 load -c >/tmp/guarded &
 	running guarded 2
 	nap 1
-	start plain "$@" -S 2 -w 1 -d 2
+	start plain "$@" -S 2 -w 0.5 -d 2
 	wait $!
 	expect "time beside the task with a cookie" "$(share /tmp/plain 1)" '<=' 0.02
 }
