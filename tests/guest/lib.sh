@@ -217,6 +217,17 @@ expect_steering() {
 	expect "share of CPUs $1-$2" "$(share /tmp/steered "$1" "$2")" '>=' 0.95
 }
 
+# The longest run of failures that the balancer counts in 0.4 s. It has failures of its own while
+# programs start, and those pass, so this is the least of three such readings.
+lasting_failures() {
+	local most=/sys/module/failures/parameters/most _
+	for _ in 1 2 3; do
+		echo 0 >$most
+		nap 0.4
+		cat $most
+	done | sort -n | head -n 1
+}
+
 calc() {
 	awk "BEGIN { printf \"%.3f\\n\", $* }"
 }

@@ -32,13 +32,13 @@ expect_missing() {
 # Two busy threads in one LLC, beside an idle one, are what the balancer most wants to part.
 expect_packed() {
 	prefer packed 2-3
-	insmod /failures.ko
-	start packed -t 2 -w 0.5 -d 2
+	start packed -t 2 -w 0.5 -d 1.5
+	nap 0.5
+	failures=$(lasting_failures)
 	wait
 	expect "time inside the mask" "$(share /tmp/packed 2 3)" '>=' 0.98
 	expect vetoes "$(shown packed vetoes)" '>=' 1
-	expect "failures in a row that the balancer counted" "$(cat /sys/module/failures/parameters/most)" '<=' 5
-	rmmod failures
+	expect "failures in a row that the balancer counted" "$failures" '<=' 5
 }
 
 this_kernel_lacks_nothing_that_costs() {
@@ -107,6 +107,7 @@ starts_disabled_on_request() {
 	expect "writes to the switch" "$(cat $SYSFS/enabled_writes)" == 1
 }
 
+insmod /failures.ko
 run_cases this_kernel_lacks_nothing_that_costs without_the_wakeup_hook \
 	without_the_choice_of_a_source with_only_the_veto_in_the_stopper without_the_tick \
 	with_only_the_wakeup_hook with_a_split_function with_a_function_that_is_never_called \

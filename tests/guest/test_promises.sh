@@ -67,12 +67,14 @@ own_node_comes_first_at_home() {
 
 vetoes_are_not_failures() {
 	prefer packed 4-7
+	insmod /failures.ko
 	start packed -t 4 -w 0.5 -d 1.5
 	nap 0.5
-	insmod /failures.ko
+	failures=$(lasting_failures)
 	wait
+	rmmod failures
 	expect vetoes "$(shown packed vetoes)" '>=' 20
-	expect "failures in a row that the balancer counted" "$(cat /sys/module/failures/parameters/most)" '<=' 4
+	expect "failures in a row that the balancer counted" "$failures" '<=' 4
 }
 
 # Pull-back is off, as it makes a task wait for a moment too.
