@@ -2,16 +2,26 @@
 #include "cgroups.h"
 
 #include <linux/cgroup.h>
+#include <linux/delay.h>
 #include <linux/nsproxy.h>
 
 #include "compat/symbols.h"
 
+#define RETRY_US 100
+
 struct at_table at_table __read_mostly;
 
+/* Never joins the mutex's queue: a waiter that is throttled holds up those behind it. */
 void at_tree_lock(void)
 {
-	mutex_lock(at_kernel.cgroup_mutex);
-	preempt_disable();
+	for (;;) {
+		cond_resched();
+		preempt_disable();
+		if (mutex_trylock(at_kernel.cgroup_mutex))
+			return;
+		preempt_enable();
+		usleep_range(RETRY_US, 2 * RETRY_US);
+	}
 }
 
 void at_tree_unlock(void)

@@ -2,8 +2,9 @@
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # Conditions that the stock scheduler heeds when it chooses a CPU or moves a task. Node n is CPUs 8n
-# to 8n+7, LLC n is 4n to 4n+3, and CPUs 2n and 2n+1 are siblings.
-# vm: --machine numa4
+# to 8n+7, LLC n is 4n to 4n+3, and CPUs 2n and 2n+1 are siblings. NUMA balancing is off, as it
+# moves tasks for reasons of its own.
+# vm: --machine numa4 --append numa_balancing=disable
 # core: throttled_cpus_draw_nobody deadline_tasks_are_never_moved sleepers_are_no_queue
 # core: a_large_home_leaves_budget_to_spill interrupts_are_not_wakers
 # shellcheck source=tests/guest/lib.sh

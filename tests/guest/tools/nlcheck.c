@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
- * Usage: nlcheck count | set ID CPU... | fill COUNT | hold SECONDS | wakeups WAKER WAKEE | CHECK
+ * Usage: nlcheck count | stats | set ID CPU... | fill COUNT | hold SECONDS |
+ *                wakeups WAKER WAKEE | CHECK
  * Holds the module to its uapi header.
  */
 #include <linux/genetlink.h>
@@ -256,6 +257,9 @@ int main(int argc, char **argv)
 		printf("%d\n", count_entries());
 		return AT_EXIT_DONE;
 	}
+	if (argc == 2 && !strcmp(argv[1], "stats"))
+		return send_request(with(request(AT_CMD_GET, NLM_F_DUMP), AT_A_WANT_STATS, 0, 0)) <
+		       1;
 	if (argc >= 4 && !strcmp(argv[1], "set"))
 		return set(strtoull(argv[2], NULL, 10), argv + 3);
 	if (argc == 3 && !strcmp(argv[1], "fill")) {
