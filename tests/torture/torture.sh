@@ -3,7 +3,8 @@
 # SPDX-License-Identifier: GPL-2.0
 # Every kind of churn at once, while the module is loaded and unloaded. The kernel's checkers are
 # the judges: any report panics the guest.
-# vm: --machine numa2 --append nr_cpus=6 --append numa_balancing=enable --timeout 7200
+# With so many checkers, ticks alone would use up all the time of a counted clock.
+# vm: --uncounted --machine numa2 --append nr_cpus=6 --append numa_balancing=enable --timeout 7200
 # vm: --append watchdog_thresh=60 --append rcupdate.rcu_cpu_stall_timeout=120
 # vm: --append sysctl.kernel.hung_task_timeout_secs=600 --append kmemleak=on
 # vm: --program unshare --program bpftool --file build/torture/bystander.o:/bystander.o

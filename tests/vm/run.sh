@@ -26,6 +26,7 @@ usage() {
 		  --qemu TEXT      add QEMU arguments; a later -cpu or -m wins
 		  --accel NAME     QEMU's -accel (single-threaded TCG); "fastest" is KVM if usable
 		  --counted        the guest's clock counts instructions, so the host's load cannot reach it
+		  --uncounted      undo an earlier --counted
 		  --out DIR        receive what the script leaves in /out
 		  --log FILE       keep the kernel's console
 		  --timeout S      give up after S seconds (1800)
@@ -51,6 +52,7 @@ while (($# > 1)); do
 	--log) log=$2 ;;
 	--timeout) timeout=$2 ;;
 	--counted) counted=1 && shift && continue ;;
+	--uncounted) counted='' && shift && continue ;;
 	--no-module) with_module='' && shift && continue ;;
 	*) usage ;;
 	esac
