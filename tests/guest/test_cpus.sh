@@ -9,6 +9,10 @@
 CPUS=/sys/devices/system/cpu
 TRACING=/sys/kernel/tracing
 
+after_case() {
+	echo -cpuset >$CG/cgroup.subtree_control
+}
+
 set_online() {
 	state=$1
 	shift
@@ -81,7 +85,9 @@ late_cpus_count_once_online() {
 whole_mask_leaves_and_returns_under_load() {
 	set_online 1 8 9 10 11
 	prefer plugged 8-11
-	start plugged -t 2
+	# The stock balancer could leave a thread on the nohz_full CPU, from where nothing is pulled.
+	in_cgroup plugged taskset -c 0-5,8-11 load -t 2 >/tmp/plugged &
+	running plugged 3
 	prefer bursty 8-11
 	start bursty -t 6 -b 500 -s 4000
 	for _ in 1 2; do
@@ -101,8 +107,7 @@ whole_mask_leaves_and_returns_under_load() {
 smt_gaps_are_skipped() {
 	echo off >$CPUS/smt/control
 	prefer gaps 2-5
-	start gaps -t 2 -S 0 -w 0.7 -d 1
-	wait
+	in_cgroup gaps taskset -c 0-5,8-15 load -t 2 -S 0 -w 0.7 -d 1 >/tmp/gaps
 	echo on >$CPUS/smt/control
 	expect "time inside the mask" "$(share /tmp/gaps 2 5)" '>=' 0.95
 	expect CPUs "$(figure /tmp/gaps cpus)" '>=' 1.8
