@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "machine.h"
 
-#include <asm/tsc.h>
 #include <linux/percpu.h>
 #include <linux/sched/isolation.h>
 #include <linux/topology.h>
 
+#include "compat/arch.h"
 #include "freemap.h"
 #include "lookup.h"
 #include "runqueue.h"
@@ -17,7 +17,6 @@
  * covered by the lower half, which holds the time.
  */
 #define CLAIM_US 250
-#define CLAIM_CLOCK_SHIFT 10
 
 /* That of a task at nice 0, taken for one that has not arrived yet. */
 #define ORDINARY_WEIGHT (1UL << 2 * SCHED_FIXEDPOINT_SHIFT)
@@ -30,16 +29,11 @@ struct at_machine at_machine __read_mostly = {
 	.scan_limit = 64,
 };
 
-/* The raw TSC is enough: skew between CPUs can only end a claim early, or make a short one. */
-static __always_inline u32 claim_clock(void)
-{
-	return rdtsc() >> CLAIM_CLOCK_SHIFT;
-}
-
+/* A raw clock is enough: skew between CPUs can only end a claim early, or make a short one. */
 static __always_inline bool claim_holds(u64 claim, const struct rq *rq)
 {
 	return upper_32_bits(claim) == (u32)at_read_ulong(rq, AT_RQ_NR_SWITCHES) &&
-	       claim_clock() - lower_32_bits(claim) < claim_duration;
+	       at_raw_clock() - lower_32_bits(claim) < claim_duration;
 }
 
 static __always_inline bool claim(int cpu, const struct rq *rq)
@@ -48,7 +42,8 @@ static __always_inline bool claim(int cpu, const struct rq *rq)
 	u64 old = READ_ONCE(*word);
 
 	return !claim_holds(old, rq) &&
-	       try_cmpxchg(word, &old, at_read_ulong(rq, AT_RQ_NR_SWITCHES) << 32 | claim_clock());
+	       try_cmpxchg(word, &old,
+			   at_read_ulong(rq, AT_RQ_NR_SWITCHES) << 32 | at_raw_clock());
 }
 
 static __always_inline bool is_available(int cpu, const struct rq *rq)
@@ -182,7 +177,7 @@ int __init at_machine_init(void)
 {
 	BUILD_BUG_ON(sizeof(struct cpumask) * BITS_PER_BYTE > AT_MAX_CPUS);
 
-	claim_duration = (u64)tsc_khz * CLAIM_US / USEC_PER_MSEC >> CLAIM_CLOCK_SHIFT;
+	claim_duration = at_raw_clock_khz() * CLAIM_US / USEC_PER_MSEC;
 	cpumask_and(&housekeeping, housekeeping_cpumask(AT_HK_TYPE_ISOLCPUS),
 		    housekeeping_cpumask(HK_TYPE_TICK));
 	at_machine.nr_cpus = nr_cpu_ids;
