@@ -37,6 +37,8 @@ cached() {
 emulator() {
 	local tree
 	tree=$(suite=trixie program_tree qemu-system-x86) || exit
+	# Without this it takes its firmware and modules from the host's QEMU, if there is one.
+	[[ -L $tree/usr/bin/qemu-bundle ]] || ln -sfn ../.. "$tree/usr/bin/qemu-bundle"
 	echo "$tree/usr/bin/qemu-system-x86_64"
 }
 
