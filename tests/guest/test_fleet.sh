@@ -105,6 +105,26 @@ the_module_section_outlasts_the_module() {
 	first_line_is $SYSFS/scan_limit 64
 }
 
+# The agent is held up, so that it learns of the saved switch only after the operator's next word.
+a_late_reload_does_not_undo_an_enable() {
+	fresh
+	start_agent
+	sleep 2
+	signal_agent STOP
+	atctl disable --persist
+	atctl enable 2>/dev/null
+	signal_agent CONT
+	wait_for 10 logged reloaded
+	sleep 2
+	expect enabled "$(cat $SYSFS/enabled)" == 1
+
+	rm $CONF.d/zz-atctl.conf
+	sleep 2
+	printf '[module]\nenabled = no\n' >$CONF
+	signal_agent HUP
+	wait_for 10 state_is disabled
+}
+
 rules_match_or_are_named() {
 	fresh
 	idle_service system.slice/nginx.service
@@ -201,5 +221,6 @@ pods_go_by_name_and_a_config_map_reloads() {
 }
 
 run_cases a_saved_mask_returns_with_its_cgroup a_fixed_mask_follows_the_files_across_a_restart \
-	the_module_section_outlasts_the_module rules_match_or_are_named a_stalled_or_dead_agent_shows \
-	an_unwritable_metrics_file_stops_nothing pods_go_by_name_and_a_config_map_reloads
+	the_module_section_outlasts_the_module a_late_reload_does_not_undo_an_enable \
+	rules_match_or_are_named a_stalled_or_dead_agent_shows an_unwritable_metrics_file_stops_nothing \
+	pods_go_by_name_and_a_config_map_reloads

@@ -83,14 +83,20 @@ bool at_sources_exist(const char *path)
 int at_sources_read(struct at_config *config, const char *path, bool required, struct at_error *err)
 {
 	struct sources sources = list(path, required);
+	char *persisted = at_sources_persisted(path);
 	struct at_error later;
 	int status = 0;
 
 	for (size_t i = 0; i < sources.count; i++) {
+		const bool was_off = at_tunables_disable(&config->module);
 		const int ret = at_config_read(config, sources.paths[i], status ? &later : err);
 
+		if (was_off != at_tunables_disable(&config->module))
+			config->module.off_by_atctl =
+				!was_off && !strcmp(sources.paths[i], persisted);
 		status = status ?: ret;
 	}
+	free(persisted);
 	release(&sources);
 	if (!status && sources.error)
 		return at_fail(err, sources.error, "%s.d: %s", path, strerror(sources.error));

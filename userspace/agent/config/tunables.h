@@ -26,6 +26,7 @@ extern const struct at_tunable_file at_tunable_files[AT_NR_TUNABLES];
 struct at_tunables {
 	bool given[AT_NR_TUNABLES];
 	unsigned int values[AT_NR_TUNABLES];
+	bool off_by_atctl; /* `enabled = no` is what 'atctl disable --persist' wrote */
 };
 
 /* Whether @tunables say `enabled = no`. */

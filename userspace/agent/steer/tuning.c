@@ -2,7 +2,6 @@
 #include "tuning.h"
 
 #include <errno.h>
-#include <string.h>
 
 void at_tuning_follow(struct at_tuning *tuning, const struct at_link *link,
 		      const struct at_tunables *wanted)
@@ -10,15 +9,18 @@ void at_tuning_follow(struct at_tuning *tuning, const struct at_link *link,
 	struct at_error err;
 	int ret;
 
-	if (link->read_only || !memchr(wanted->given, true, sizeof(wanted->given))) {
-		tuning->applied = (struct at_tunables){};
+	if (link->read_only)
 		return;
-	}
 	ret = at_client_probe(link->client, &err);
 	if (ret < 0)
 		return;
-	if (ret != tuning->load)
+	if (ret != tuning->load) {
 		*tuning = (struct at_tuning){ .load = ret };
+	} else if (wanted->off_by_atctl) {
+		/* atctl has switched it off itself, and the operator may have switched it on since. */
+		tuning->applied.given[AT_TUNABLE_ENABLED] = true;
+		tuning->applied.values[AT_TUNABLE_ENABLED] = 0;
+	}
 	ret = at_tunables_apply_changes(wanted, &tuning->applied, "", &err);
 	if (ret == -ENODEV)
 		return;
