@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-2.0
-/* Soft CPU affinity for cgroups, as a livepatch of the fair scheduler. */
+/* Soft CPU affinity for cgroups, as hooks in the fair scheduler. */
 #include <linux/module.h>
 
 #include "compat/layout.h"
@@ -7,7 +7,7 @@
 #include "control/netlink.h"
 #include "control/read.h"
 #include "control/sysfs.h"
-#include "patch/livepatch.h"
+#include "patch/patch.h"
 #include "patch/state.h"
 #include "sched/setup.h"
 #include "table/events.h"
@@ -33,8 +33,8 @@ static int __init at_init(void)
 	if (err)
 		goto exit_state;
 
-	/* An enabled patch cannot be taken back from here, so nothing after it may fail. */
-	err = at_patch_enable();
+	/* An enabled livepatch cannot be taken back from here, so nothing after it may fail. */
+	err = at_patch_init();
 	if (err)
 		goto exit_sysfs;
 	at_state_start();
@@ -53,12 +53,12 @@ exit_events:
 	return err;
 }
 
-/* Runs only after the patch has been disabled and its transition has ended. */
+/* The watcher goes before the hooks, as it could put them back. */
 static void __exit at_exit(void)
 {
-	at_patch_exit();
 	at_sysfs_exit();
 	at_state_exit();
+	at_patch_exit();
 	at_netlink_exit();
 	at_sched_exit();
 	at_events_exit();
@@ -70,4 +70,3 @@ module_exit(at_exit);
 MODULE_DESCRIPTION("Soft CPU affinity for cgroups");
 MODULE_LICENSE("GPL");
 MODULE_VERSION(AT_VERSION);
-MODULE_INFO(livepatch, "Y");

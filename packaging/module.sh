@@ -56,7 +56,7 @@ unload() {
 		! grep -qsx 1 $patch/enabled || echo 0 >$patch/enabled
 		sleep 1
 	done
-	echo "$name: the patch is still in use after 60 s; see $patch/transition" >&2
+	echo "$name: the module is still in use after 60 s; 'atctl unload' tells by what" >&2
 	return 1
 }
 

@@ -23,10 +23,18 @@
 static_assert(__same_type(&detach_pid, void (*)(struct task_struct *, enum pid_type)));
 #endif
 
-/* The task that detach_pid() was called for, from an ftrace callback that has saved registers. */
+/* What an ftrace callback must ask for to see arguments. Newer kernels always show them. */
+#ifdef ftrace_regs_get_argument
+#define AT_FTRACE_ARGUMENTS 0
+#else
+#define AT_FTRACE_ARGUMENTS FTRACE_OPS_FL_SAVE_REGS
+#define ftrace_regs_get_argument(regs, n) regs_get_kernel_argument(ftrace_get_regs(regs), n)
+#endif
+
+/* The task that detach_pid() was called for, from such a callback. */
 static __always_inline struct task_struct *at_detached_task(struct ftrace_regs *regs)
 {
-	return (void *)regs_get_kernel_argument(ftrace_get_regs(regs), AT_DETACHED_TASK_ARGUMENT);
+	return (void *)ftrace_regs_get_argument(regs, AT_DETACHED_TASK_ARGUMENT);
 }
 
 #endif

@@ -2,14 +2,18 @@
 /* Finds the unexported symbols in one pass over kallsyms, and uses none that is in doubt. */
 #include "symbols.h"
 
-#include <asm/nops.h>
-#include <asm/text-patching.h>
+#include <linux/bitmap.h>
+#include <linux/hash.h>
 #include <linux/kallsyms.h>
 #include <linux/kprobes.h>
 #include <linux/string.h>
 #include <linux/uaccess.h>
 
 #include <probed.h>
+
+#include "arch.h"
+
+#define BEGINNING_BITS 12
 
 DEFINE_STATIC_CALL_NULL(at_stock_select, at_select_fn);
 DEFINE_STATIC_CALL_NULL(at_stock_can_migrate, at_can_migrate_fn);
@@ -43,6 +47,7 @@ struct symbol {
 	const char *found_name;
 	const char *absence;
 	unsigned long address;
+	unsigned long stock;
 	unsigned int matches;
 	bool cloned;
 };
@@ -79,10 +84,12 @@ static struct symbol symbols[] __ro_after_init = {
 	{ "sd_llc", .slot = &at_kernel.sd_llc },
 	{ "fair_sched_class", .slot = &at_kernel.fair_class },
 	{ "cgroup_mutex", .slot = &at_kernel.cgroup_mutex },
+#ifdef CONFIG_LIVEPATCH
 	{ "klp_mutex", .slot = &at_kernel.klp_mutex },
 	{ "klp_patches", .slot = &at_kernel.klp_patches },
 	{ "klp_transition_patch", .slot = &at_kernel.klp_transition_patch },
 	{ "detach_pid", .slot = &at_kernel.detach_pid },
+#endif
 	{ "ftrace_enabled", .slot = &at_kernel.ftrace_enabled },
 	{ "ftrace_disabled", .slot = &at_kernel.ftrace_disabled },
 #ifdef CONFIG_SCHED_CLASS_EXT
@@ -105,6 +112,11 @@ unsigned long at_hook_address(enum at_hook hook)
 	return symbols[hook].address;
 }
 
+unsigned long at_hook_stock(enum at_hook hook)
+{
+	return symbols[hook].stock;
+}
+
 const char *at_hook_absence(enum at_hook hook)
 {
 	return symbols[hook].absence;
@@ -122,11 +134,8 @@ int __init at_hook_give_up(enum at_hook hook, const char *reason)
 static void __init match(struct symbol *symbol, const char *wanted, const char *name,
 			 unsigned long address)
 {
-	size_t length;
+	const size_t length = wanted ? str_has_prefix(name, wanted) : 0;
 
-	if (!wanted || wanted[0] != name[0] || wanted[1] != name[1])
-		return;
-	length = str_has_prefix(name, wanted);
 	if (!length)
 		return;
 
@@ -140,6 +149,19 @@ static void __init match(struct symbol *symbol, const char *wanted, const char *
 	}
 }
 
+/* The kernel has some 200,000 symbols, and few of them begin like one of ours. */
+static DECLARE_BITMAP(beginnings, 1 << BEGINNING_BITS) __initdata;
+
+static u32 __init beginning_of(const char *name)
+{
+	u32 letters = 0;
+	size_t i;
+
+	for (i = 0; i < sizeof(letters) && name[i]; i++)
+		letters = letters << BITS_PER_BYTE | name[i];
+	return hash_32(letters, BEGINNING_BITS);
+}
+
 #ifdef AT_HAVE_KALLSYMS_MODULE_ARGUMENT
 static int __init visit(void *data, const char *name, struct module *module, unsigned long address)
 #else
@@ -148,6 +170,8 @@ static int __init visit(void *data, const char *name, unsigned long address)
 {
 	struct symbol *symbol;
 
+	if (!test_bit(beginning_of(name), beginnings))
+		return 0;
 	for (symbol = symbols; symbol < symbols + ARRAY_SIZE(symbols); symbol++) {
 		match(symbol, symbol->name, name, address);
 		match(symbol, symbol->newer_name, name, address);
@@ -162,6 +186,7 @@ static int __init walk_kallsyms(void)
 		.symbol_name = "kallsyms_on_each_symbol",
 		.flags = KPROBE_FLAG_DISABLED,
 	};
+	const struct symbol *symbol;
 	int err = register_kprobe(&probe);
 
 	if (err) {
@@ -171,6 +196,10 @@ static int __init walk_kallsyms(void)
 	static_call_update(at_each_symbol, (typeof(&kallsyms_on_each_symbol))probe.addr);
 	unregister_kprobe(&probe);
 
+	for (symbol = symbols; symbol < symbols + ARRAY_SIZE(symbols); symbol++) {
+		__set_bit(beginning_of(symbol->name), beginnings);
+		__set_bit(beginning_of(symbol->newer_name ?: symbol->name), beginnings);
+	}
 	return static_call(at_each_symbol)(visit, NULL);
 }
 
@@ -188,24 +217,22 @@ static int __init bind(const struct symbol *symbol)
 	return 0;
 }
 
-static bool __init aim_past_ftrace_site(const struct symbol *hook)
+static bool __init aim_past_ftrace_site(struct symbol *hook)
 {
-	static const u8 nop[MCOUNT_INSN_SIZE] __initconst = { BYTES_NOP5 };
 	unsigned long site = static_call(at_ftrace_location)(hook->address);
 	u8 code[MCOUNT_INSN_SIZE];
 
-	/* Nothing but a landing pad may be skipped along with the site. */
-	if (site - hook->address > ENDBR_INSN_SIZE ||
-	    copy_from_kernel_nofault(code, (void *)site, sizeof(code)) ||
-	    (code[0] != CALL_INSN_OPCODE && memcmp(code, nop, sizeof(code))))
+	if (site - hook->address > AT_MAX_SITE_OFFSET ||
+	    copy_from_kernel_nofault(code, (void *)site, sizeof(code)) || !at_is_call_or_nop(code))
 		return false;
-	__static_call_update(hook->key, hook->trampoline, (void *)site + MCOUNT_INSN_SIZE);
+	hook->stock = site + MCOUNT_INSN_SIZE;
+	__static_call_update(hook->key, hook->trampoline, (void *)hook->stock);
 	return true;
 }
 
 static int __init bind_hook(enum at_hook hook)
 {
-	const struct symbol *symbol = &symbols[hook];
+	struct symbol *symbol = &symbols[hook];
 
 	if (symbol->cloned)
 		return at_hook_give_up(hook, "the compiler split or cloned it");

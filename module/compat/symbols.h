@@ -2,9 +2,9 @@
 /*
  * What the module needs from the kernel and the kernel does not export.
  *
- * Functions are reached through static calls, which are direct branches. With indirect branch
- * tracking, calling one of these addresses through a pointer faults, and so does handing one to
- * the kernel as a callback.
+ * Functions are reached through static calls, which on x86-64 are direct branches. With indirect
+ * branch tracking, calling one of these addresses through a pointer faults, and so does handing one
+ * to the kernel as a callback.
  */
 #ifndef AT_COMPAT_SYMBOLS_H
 #define AT_COMPAT_SYMBOLS_H
@@ -49,7 +49,7 @@ typedef struct sched_group *at_find_group_fn(struct lb_env *env);
 typedef void at_cache_work_fn(struct callback_head *work);
 typedef int at_migration_stop_fn(void *arg);
 
-/* The hooked functions' own code, entered just past the ftrace site that leads to the patch. */
+/* The hooked functions' own code, entered just past the ftrace site that leads to the hook. */
 DECLARE_STATIC_CALL(at_stock_select, at_select_fn);
 DECLARE_STATIC_CALL(at_stock_can_migrate, at_can_migrate_fn);
 DECLARE_STATIC_CALL(at_stock_tick, at_tick_fn);
@@ -87,6 +87,9 @@ int at_symbols_init(void);
 const char *at_hook_name(enum at_hook hook);
 unsigned int at_hook_arity(enum at_hook hook);
 unsigned long at_hook_address(enum at_hook hook);
+
+/* Where its own code begins, just past the ftrace site. */
+unsigned long at_hook_stock(enum at_hook hook);
 
 /* Why @hook cannot be used in this kernel, or NULL if it can. */
 const char *at_hook_absence(enum at_hook hook);

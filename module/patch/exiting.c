@@ -30,7 +30,7 @@ static void notrace give_state(unsigned long ip, unsigned long parent_ip, struct
 
 static struct ftrace_ops exit_ops = {
 	.func = give_state,
-	.flags = FTRACE_OPS_FL_SAVE_REGS | FTRACE_OPS_FL_PERMANENT,
+	.flags = AT_FTRACE_ARGUMENTS | FTRACE_OPS_FL_PERMANENT,
 };
 
 int __init at_exiting_init(void)

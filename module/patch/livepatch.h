@@ -1,20 +1,41 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/* The livepatch, and how it stands with other users of the same functions. */
+/* Hooking by livepatch, and looking for other livepatches. See patch.h. */
 #ifndef AT_LIVEPATCH_H
 #define AT_LIVEPATCH_H
 
-#include <linux/module.h>
+#include "status.h"
 
-struct at_patch_status {
-	bool enabled;
-	bool in_transition;
-	char rival[MODULE_NAME_LEN]; /* another livepatch of a hooked function, or "" */
-	const char *contested; /* that function */
-};
+#ifdef CONFIG_LIVEPATCH
 
-/* On success the module is pinned until the patch has been disabled through sysfs. */
-int at_patch_enable(void);
-void at_patch_exit(void);
-void at_patch_status(struct at_patch_status *status);
+int at_livepatch_enable(void);
+
+/* Only once the kernel has let go of the patch. */
+void at_livepatch_exit(void);
+
+/* Each fills in its own part of @status. */
+void at_livepatch_status(struct at_patch_status *status);
+void at_livepatch_find_rival(struct at_patch_status *status);
+
+#else
+
+static inline int at_livepatch_enable(void)
+{
+	pr_err("this kernel has no livepatch; leave out hooking=livepatch\n");
+	return -EOPNOTSUPP;
+}
+
+static inline void at_livepatch_exit(void)
+{
+}
+
+static inline void at_livepatch_status(struct at_patch_status *status)
+{
+}
+
+static inline void at_livepatch_find_rival(struct at_patch_status *status)
+{
+}
+
+#endif
 
 #endif

@@ -6,7 +6,7 @@
 #include <linux/workqueue.h>
 
 #include "compat/symbols.h"
-#include "livepatch.h"
+#include "patch.h"
 #include "sched/steering.h"
 #include "selftest.h"
 #include "table/cgroups.h"
@@ -46,18 +46,23 @@ static enum phase assess(char *text)
 
 	if (reason)
 		return say(text, STOPPED, "%s", reason);
-	if (!READ_ONCE(started))
-		return say(text, STARTING, "the livepatch is being enabled");
+	/* Pairs with at_state_start(), so that the patch is not taken for one that has gone. */
+	if (!smp_load_acquire(&started))
+		return say(text, STARTING, "the hooks are being attached");
 	if (READ_ONCE(*at_kernel.ftrace_disabled))
 		return say(text, STOPPED, "ftrace has shut itself down");
 
 	at_patch_status(&patch);
-	if (!patch.enabled)
-		return say(text, STOPPED,
-			   "the livepatch was disabled, or replaced by a cumulative one");
+	if (patch.withdrawn)
+		return say(text, STOPPED, "the livepatch was disabled");
 	if (patch.contested)
 		return say(text, PAUSED, "livepatch %s also replaces %s", patch.rival,
 			   patch.contested);
+	if (patch.displaced)
+		return say(text, PAUSED,
+			   "a cumulative livepatch replaced ours, and ftrace has yet to take over");
+	if (patch.obstacle)
+		return say(text, PAUSED, "%s", patch.obstacle);
 	if (at_kernel.sched_ext_enabled && static_key_count(at_kernel.sched_ext_enabled))
 		return say(text, PAUSED, "a sched_ext scheduler is loaded");
 	if (patch.in_transition)
@@ -97,8 +102,10 @@ void at_state_refresh(char text[AT_STATE_SIZE])
 static void watch(struct work_struct *work)
 {
 	char text[AT_STATE_SIZE];
-	enum phase phase = refresh(text);
+	enum phase phase;
 
+	at_patch_maintain();
+	phase = refresh(text);
 	if (phase == STARTING)
 		at_selftest_run();
 	else
@@ -112,7 +119,8 @@ static DECLARE_DELAYED_WORK(watcher, watch);
 
 void __init at_state_start(void)
 {
-	WRITE_ONCE(started, true);
+	/* Pairs with assess(). */
+	smp_store_release(&started, true);
 	queue_delayed_work(queue, &watcher, 0);
 	wait_for_completion_killable_timeout(&settled, START_WAIT);
 }

@@ -11,7 +11,7 @@ void at_state_refresh(char text[AT_STATE_SIZE]);
 int at_state_init(void);
 void at_state_exit(void);
 
-/* Called once the patch is enabled. Waits a little for steering to begin. */
+/* Called once the hooks are attached. Waits a little for steering to begin. */
 void at_state_start(void);
 
 #endif

@@ -77,3 +77,18 @@ void at_hook_tick(struct rq *rq, struct task_struct *curr, int queued)
 		at_pullback_tick(cpu);
 	}
 }
+
+void *const at_hooks[AT_NR_HOOKS] __initconst = {
+	[AT_HOOK_SELECT] = at_hook_select,
+	[AT_HOOK_CAN_MIGRATE] = at_hook_can_migrate,
+	[AT_HOOK_TICK] = at_hook_tick,
+	[AT_HOOK_ACTIVE_BALANCE] = at_hook_active_balance,
+#ifdef CONFIG_NUMA_BALANCING
+	[AT_HOOK_NUMA_MOVE] = at_hook_numa_move,
+	[AT_HOOK_NUMA_SWAP] = at_hook_numa_swap,
+#endif
+	[AT_HOOK_FIND_GROUP] = at_hook_find_group,
+#ifdef CONFIG_SCHED_CACHE
+	[AT_HOOK_CACHE_WORK] = at_hook_cache_work,
+#endif
+};

@@ -37,4 +37,7 @@ at_numa_move_fn at_hook_numa_move;
 at_numa_swap_fn at_hook_numa_swap;
 at_cache_work_fn at_hook_cache_work;
 
+/* All of them, while the module loads. One that may sleep needs a guard in patch/ftrace.c. */
+extern void *const at_hooks[AT_NR_HOOKS];
+
 #endif

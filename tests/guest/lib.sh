@@ -85,9 +85,19 @@ state_is() {
 	first_line_is $SYSFS/state "$1"
 }
 
+# insert_module [FILE [PARAMETER...]]: hooks as $hooking says, which the command line or a case may set.
+insert_module() {
+	[ $# -gt 0 ] || set -- /affinity_tailor.ko
+	insmod "$@" ${hooking:+"hooking=$hooking"}
+}
+
+hooks_by_livepatch() {
+	[ -d ${PATCH%/*} ] && [ "${hooking-}" != ftrace ]
+}
+
 # shellcheck disable=SC2120 # most tests load the usual file
 load_module() {
-	insmod "${1:-/affinity_tailor.ko}"
+	insert_module "$@"
 	wait_for 60 state_is steering
 }
 
@@ -249,6 +259,7 @@ after_case() {
 }
 
 # run_cases FUNCTION...: the cases, or only those that cases=a,b on the kernel command line names.
+# FUNCTION@ftrace runs it with that way of hooking.
 run_cases() {
 	local name status began failures=0
 	set +e
@@ -257,7 +268,8 @@ run_cases() {
 		began=$(uptime_s)
 		(
 			set -e
-			"$name"
+			case $name in *@*) hooking=${name#*@} ;; esac
+			"${name%@*}"
 		)
 		status=$?
 		(remove_cgroups && after_case) || status=1

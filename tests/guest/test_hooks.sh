@@ -48,7 +48,7 @@ this_kernel_lacks_nothing_that_costs() {
 }
 
 without_the_wakeup_hook() {
-	refused '*' insmod "$(misspelt select_task_rq_fair select_task_rq_faiX)"
+	refused '*' insert_module "$(misspelt select_task_rq_fair select_task_rq_faiX)"
 	expect_text "kernel log" "$(dmesg)" '*cannot hook select_task_rq_faiX: it has no symbol*'
 }
 
@@ -101,7 +101,7 @@ with_a_function_that_is_never_called() {
 }
 
 starts_disabled_on_request() {
-	insmod /affinity_tailor.ko enabled=0
+	insert_module /affinity_tailor.ko enabled=0
 	wait_for 60 state_is disabled
 	echo 0 >$SYSFS/enabled
 	expect "writes to the switch" "$(cat $SYSFS/enabled_writes)" == 1

@@ -3,20 +3,34 @@
 # SPDX-License-Identifier: GPL-2.0
 # Loading and unloading, faults, and others who want the same functions.
 # vm: --machine smp4 --file packaging/module.sh:/module.sh
-# core: later_livepatches_end_the_claim_to_steer ftrace_is_needed_and_kept
-# core: unload_beside_a_reaped_task
+# core: later_livepatches_go_first steering_outlasts_cumulative_livepatches ftrace_is_needed_and_kept
+# core: unload_beside_a_reaped_task other_users_of_ftrace_go_first@ftrace ftrace_is_needed_and_kept@ftrace
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
 
 TRACING=/sys/kernel/tracing
 LINGER=/sys/module/linger/parameters
+HOOKING=/sys/module/affinity_tailor/parameters/hooking
 HOOKED='select_task_rq_fair can_migrate_task task_tick_fair'
 
 after_case() {
 	[ ! -d /sys/module/stall ] || rmmod stall
+	[ ! -d /sys/module/skew ] || rmmod skew
 	[ ! -d /sys/module/rival ] || unload_patch rival
-	[ ! -d /sys/module/affinity_tailor ] || unload_module
+	! grep -qsx live /sys/module/affinity_tailor/initstate || unload_module
 	dmesg -c >/dev/null
+}
+
+needs_livepatch() {
+	[ -d "${PATCH%/*}" ] || skip 'this kernel has no livepatch'
+}
+
+needs_our_livepatch() {
+	hooks_by_livepatch || skip 'the module hooks through ftrace'
+}
+
+address_of() {
+	awk -v name="$1" '$3 == name { print "0x" $1; exit }' /proc/kallsyms
 }
 
 expect_nothing_left() {
@@ -24,12 +38,13 @@ expect_nothing_left() {
 		[ ! -e "$path" ] || fail "$path is left"
 	done
 	refused '*' nlcheck count
-	! grep detach_pid $TRACING/enabled_functions || fail "a function is still traced"
+	! grep -e detach_pid -e select_task_rq_fair $TRACING/enabled_functions ||
+		fail "a function is still traced"
 }
 
 # load_refused PATTERN [MODULE]
 load_refused() {
-	refused '*' insmod "${2:-/affinity_tailor.ko}"
+	refused '*' insert_module "${2:-/affinity_tailor.ko}"
 	expect_text "kernel log" "$(dmesg -c)" "*affinity_tailor: $1"
 	expect_nothing_left
 }
@@ -81,6 +96,7 @@ tracers_before_and_after() {
 }
 
 load_rival() {
+	needs_livepatch
 	insmod /rival.ko "$@"
 	wait_for 60 grep -qx 0 /sys/kernel/livepatch/rival/transition
 }
@@ -90,30 +106,137 @@ earlier_livepatch_is_not_stacked_on() {
 	load_refused 'livepatch rival already replaces can_migrate_task*'
 }
 
-later_livepatches_end_the_claim_to_steer() {
+# The rival stands in for can_migrate_task, which a crowd on one CPU has the balancer call.
+expect_rival_to_run() {
+	echo 0 >/sys/module/rival/parameters/calls
+	start crowd -t 8 -b 3000 -s 1000 -S 0 -d 0.5
+	wait $!
+	expect "calls of the rival" "$(cat /sys/module/rival/parameters/calls)" '>=' 1
+}
+
+# The mask is the one that the operator set before.
+expect_steering_again() {
+	wait_for 30 state_is steering
+	start kept -b 2000 -s 4000 -S 0 -w 0.3 -d 0.7
+	wait $!
+	expect "share of the mask" "$(share /tmp/kept 2 3)" '>=' 0.95
+}
+
+later_livepatches_go_first() {
+	needs_livepatch
 	load_module
+	prefer kept 2-3
 	load_rival function=can_migrate_task
 	expect_text state "$(cat $SYSFS/state)" 'paused: livepatch rival also replaces can_migrate_task'
+	expect_rival_to_run
 	expect_no_steering
 	unload_patch rival
-	wait_for 10 state_is steering
-	expect_steering 2 3
+	expect_steering_again
+}
 
+steering_outlasts_cumulative_livepatches() {
+	needs_livepatch
+	load_module
+	prefer kept 2-3
 	load_rival function=version_proc_show cumulative=1
-	expect_text state "$(cat $SYSFS/state)" 'stopped: *cumulative*'
-	expect_no_steering
+	expect_steering_again
+	expect_text hooking "$(cat $HOOKING)" ftrace
+	expect_text "the vendor's fix" "$(cat /proc/version)" ''
+	unload_patch rival
+
+	load_rival function=can_migrate_task cumulative=1
+	expect_text state "$(cat $SYSFS/state)" 'paused: livepatch rival also replaces can_migrate_task'
+	expect_rival_to_run
+	unload_patch rival
+	expect_steering_again
+	atctl unload >/dev/null
+	expect_nothing_left
+}
+
+a_cumulative_fix_of_a_hooked_function_is_waited_out() {
+	needs_our_livepatch
+	load_module
+	prefer kept 2-3
+	load_rival function=can_migrate_task cumulative=1
+	nap 3
+	expect_text state "$(cat $SYSFS/state)" 'paused: livepatch rival also replaces can_migrate_task'
+	expect_rival_to_run
+	unload_patch rival
+	expect_steering_again
+}
+
+a_disabled_livepatch_stays_off() {
+	needs_our_livepatch
+	load_module
+	echo 0 >$PATCH/enabled
+	wait_for 60 test ! -d $PATCH
+	nap 3
+	expect_text state "$(cat $SYSFS/state)" 'stopped: the livepatch was disabled'
+}
+
+# So do patching tools on kernels without livepatch.
+other_users_of_ftrace_go_first() {
+	load_module
+	[ ! -e $PATCH ] || fail 'there is a livepatch'
+	prefer kept 2-3
+	insmod /rival.ko address="$(address_of can_migrate_task)"
+	expect_rival_to_run
+	expect_text state "$(cat $SYSFS/state)" 'paused: another user of ftrace *'
+	rmmod rival
+	expect_steering_again
 	atctl unload >/dev/null
 	expect_nothing_left
 }
 
 ftrace_is_needed_and_kept() {
-	echo 0 >/proc/sys/kernel/ftrace_enabled || true
-	first_line_is /proc/sys/kernel/ftrace_enabled 0 || skip 'this kernel cannot switch ftrace off'
+	local switch=/proc/sys/kernel/ftrace_enabled
+	echo 0 >$switch || true
+	first_line_is $switch 0 || skip 'this kernel cannot switch ftrace off'
 	load_refused '*kernel.ftrace_enabled=1*'
-	echo 1 >/proc/sys/kernel/ftrace_enabled
+	echo 1 >$switch
 	load_module
-	refused '*' sh -c 'echo 0 >/proc/sys/kernel/ftrace_enabled'
-	expect_steering 2 3
+	prefer kept 2-3
+	if hooks_by_livepatch; then
+		refused '*' sh -c "echo 0 >$switch"
+	else
+		echo 0 >$switch
+		expect_text state "$(cat $SYSFS/state)" 'paused: kernel.ftrace_enabled is 0'
+		echo 1 >$switch
+	fi
+	expect_steering_again
+}
+
+unknown_ways_of_hooking_are_refused() {
+	hooking=kprobes
+	load_refused "hooking is livepatch or ftrace, not 'kprobes'*"
+	[ ! -d "${PATCH%/*}" ] || return 0
+	hooking=livepatch
+	load_refused 'this kernel has no livepatch*'
+}
+
+# NUMA balancing sleeps under its hook, but not on demand, so the hook is put on nanosleep instead.
+# Disabled, it passes the arguments on unread. The sleeper would return into freed code.
+unload_waits_for_a_task_asleep_in_a_hook() {
+	local began
+	insert_module "$(misspelt migrate_task_to 'do_nanosleep\n\n\n')" enabled=0
+	wait_for 60 state_is disabled
+	began=$(uptime_s)
+	/bin/sleep 20 &
+	wait_for 10 grep -qx 'do_nanosleep seen' $SYSFS/hooks
+	rmmod affinity_tailor
+	expect "seconds until the module had gone" $(($(uptime_s) - began)) '>=' 20
+	wait $!
+}
+
+# Ftrace is of no use after this, so it must come last.
+hooks_that_cannot_be_removed_keep_their_code() {
+	load_module
+	insmod /skew.ko flag="$(address_of ftrace_disabled)"
+	expect_text state "$(cat $SYSFS/state)" 'stopped: ftrace has shut itself down'
+	rmmod affinity_tailor &
+	nap 10
+	expect_text "kernel log" "$(dmesg)" '*ftrace did not remove the hooks*'
+	expect_text "the module" "$(cat /sys/module/affinity_tailor/initstate)" going
 }
 
 unfamiliar_kernel_is_refused() {
@@ -123,7 +246,7 @@ unfamiliar_kernel_is_refused() {
 
 failed_assumption_stops_steering() {
 	load_module
-	insmod /skew.ko offsets="0x$(awk '$3 == "at_offsets" { print $1 }' /proc/kallsyms)"
+	insmod /skew.ko offsets="$(address_of at_offsets)"
 	start crowd -t 8 -b 3000 -s 1000 -S 0
 	wait_for 30 state_is 'stopped: struct lb_env disagrees*'
 	signal KILL crowd
@@ -134,6 +257,7 @@ failed_assumption_stops_steering() {
 }
 
 stalled_transition_times_out() {
+	needs_our_livepatch
 	load_module
 	insmod /stall.ko
 	refused '*stubborn*' atctl unload --timeout 2
@@ -190,6 +314,7 @@ leave_reaped_task() {
 }
 
 load_waits_for_a_reaped_task() {
+	needs_our_livepatch
 	leave_reaped_task 5
 	load_module
 	expect "transitions that met the task" "$(cat $LINGER/overlaps)" == 0
@@ -197,14 +322,19 @@ load_waits_for_a_reaped_task() {
 
 # The kernel is the judge: it warns if a tick finds the task without a patch state.
 unload_beside_a_reaped_task() {
+	needs_our_livepatch
 	load_module
 	leave_reaped_task 60
 	unload_module
 	expect "transitions that met the task" "$(cat $LINGER/overlaps)" == 1
 }
 
-run_cases tracers_before_and_after earlier_livepatch_is_not_stacked_on \
-	later_livepatches_end_the_claim_to_steer ftrace_is_needed_and_kept \
+run_cases tracers_before_and_after tracers_before_and_after@ftrace earlier_livepatch_is_not_stacked_on \
+	later_livepatches_go_first steering_outlasts_cumulative_livepatches \
+	a_cumulative_fix_of_a_hooked_function_is_waited_out a_disabled_livepatch_stays_off \
+	other_users_of_ftrace_go_first@ftrace ftrace_is_needed_and_kept ftrace_is_needed_and_kept@ftrace \
+	unknown_ways_of_hooking_are_refused \
 	unfamiliar_kernel_is_refused failed_assumption_stops_steering stalled_transition_times_out \
 	unload_waits_for_a_reader package_removal_waits_for_a_late_reader \
-	load_and_unload_in_a_fork_storm load_waits_for_a_reaped_task unload_beside_a_reaped_task
+	load_and_unload_in_a_fork_storm load_waits_for_a_reaped_task unload_beside_a_reaped_task \
+	unload_waits_for_a_task_asleep_in_a_hook@ftrace hooks_that_cannot_be_removed_keep_their_code@ftrace

@@ -110,7 +110,7 @@ steering_or_off() {
 # if the first left no name registered.
 load_despite_failure() {
 	echo "$1" >/sys/module/starve/parameters/nth
-	insmod /affinity_tailor.ko
+	insert_module
 	wait_for 300 steering_or_off
 }
 

@@ -88,7 +88,7 @@ static int remove_released_module(struct at_error *err)
 	if (ret == -EWOULDBLOCK)
 		return at_fail(
 			err, EBUSY,
-			"the patch is off, but the module is still in use; end any program that is reading its entries and try again, or reboot if a transition was forced");
+			"the module is still in use; end any program that is reading its entries and try again, or reboot if a transition was forced");
 	if (ret && ret != -ENOENT)
 		return at_fail(err, -ret, "cannot remove the module: %s", strerror(-ret));
 	return 0;
@@ -131,10 +131,10 @@ static enum at_exit run_unload(const struct invocation *call, struct at_error *e
 
 const struct command unload_command = {
 	.name = "unload",
-	.summary = "take the patch off and remove the module",
-	.details = "Disables the livepatch, waits until every task has left it, and removes the\n"
+	.summary = "take the hooks off and remove the module",
+	.details = "Takes the hooks off, waits until every task has left them, and removes the\n"
 		   "module with all its masks. After a time-out it names the tasks that hold the\n"
-		   "transition up, and can be run again.\n",
+		   "livepatch's transition up, and can be run again.\n",
 	.options = { { "timeout", "SECONDS", "give up waiting after this long (90)" } },
 	.run = run_unload,
 };

@@ -1,6 +1,6 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
-# A kernel that the module refuses: the release's newest, with CONFIG_LIVEPATCH taken out of its headers.
+# A kernel that the module refuses: the release's newest, with CONFIG_KALLSYMS_ALL taken out of its headers.
 # parent: upgrade
 # kernel: old
 # shellcheck source=tests/system/lib.sh
@@ -16,11 +16,11 @@ the_kernel_installs_and_the_reason_is_shown() {
 		awk '$1 == "Inst" { print $2 }')
 	grep -vF "${NEW_KERNEL%%-*}" <<<"$parts" | xargs apt-get install -y
 	dpkg --unpack /srv/repository/linux-*-"${NEW_KERNEL%%-*}"*.deb
-	(cd "/usr/src/linux-headers-$NEW_KERNEL" && sed -i '/CONFIG_LIVEPATCH[= ]/d' \
+	(cd "/usr/src/linux-headers-$NEW_KERNEL" && sed -i '/CONFIG_KALLSYMS_ALL[= ]/d' \
 		.config include/config/auto.conf include/generated/autoconf.h)
 	dpkg --configure --pending 2>&1 | tee output
 	expect_text "dpkg's complaints" "$(dpkg --audit)" ''
-	expect_text output "$(<output)" "*affinity_tailor: *CONFIG_LIVEPATCH*skipping $NEW_KERNEL*"
+	expect_text output "$(<output)" "*affinity_tailor: *CONFIG_KALLSYMS_ALL*skipping $NEW_KERNEL*"
 	refused '*not found*' modinfo -k "$NEW_KERNEL" affinity_tailor
 	expect_installed "$VERSION" "$(uname -r)"
 	state_is steering
@@ -28,7 +28,7 @@ the_kernel_installs_and_the_reason_is_shown() {
 
 a_build_by_hand_fails_with_the_reason() {
 	refused '*make.log*' dkms build "affinity-tailor/$VERSION" -k "$NEW_KERNEL"
-	grep 'affinity_tailor: .*CONFIG_LIVEPATCH' "/var/lib/dkms/affinity-tailor/$VERSION/build/make.log"
+	grep 'affinity_tailor: .*CONFIG_KALLSYMS_ALL' "/var/lib/dkms/affinity-tailor/$VERSION/build/make.log"
 }
 
 the_kernel_hook_tries_once() {
@@ -49,7 +49,7 @@ a_plain_dkms_conf_would_break_the_upgrade() {
 	sed -i '/^AUTOINSTALL=/q' "$conf"
 	refused '*failed to install during autoinstall*' $hook "$NEW_KERNEL"
 	dpkg --compare-versions "$(dpkg-query -Wf '${Version}' dkms)" lt 3.1 || return 0
-	echo BUILD_EXCLUSIVE_CONFIG=CONFIG_LIVEPATCH >>"$conf"
+	echo BUILD_EXCLUSIVE_CONFIG=CONFIG_KALLSYMS_ALL >>"$conf"
 	refused '*BUILD_EXCLUSIVE*failed to install during autoinstall*' $hook "$NEW_KERNEL"
 }
 

@@ -10,9 +10,25 @@
 #include "lib/kernel/sysfs.h"
 
 static const char *const needed_options[] = {
-	"CONFIG_X86_64",      "CONFIG_SMP",	"CONFIG_CGROUPS",      "CONFIG_FAIR_GROUP_SCHED",
-	"CONFIG_LIVEPATCH",   "CONFIG_KPROBES", "CONFIG_KALLSYMS_ALL", "CONFIG_DEBUG_INFO_BTF",
+	"CONFIG_SMP",
+	"CONFIG_CGROUPS",
+	"CONFIG_FAIR_GROUP_SCHED",
+	"CONFIG_DYNAMIC_FTRACE_WITH_DIRECT_CALLS",
+	"CONFIG_KPROBES",
+	"CONFIG_KALLSYMS_ALL",
+	"CONFIG_DEBUG_INFO_BTF",
 	"CONFIG_BPF_SYSCALL",
+};
+
+/* module/compat/Kbuild has the reasons. */
+static const struct {
+	const char *option;
+	bool only_on_arm64;
+} refused_options[] = {
+	{ "CONFIG_PREEMPT_RT", false },
+	{ "CONFIG_ARM64_BTI_KERNEL", true },
+	{ "CONFIG_CFI", true },
+	{ "CONFIG_CFI_CLANG", true },
 };
 
 static const char *const patched_functions[] = {
@@ -44,39 +60,48 @@ static bool has_option(const char *config, const char *option)
 
 static void list_missing(const char *config, char *missing, size_t size)
 {
+	if (!has_option(config, "CONFIG_X86_64") && !has_option(config, "CONFIG_ARM64"))
+		list_append(missing, size, "CONFIG_X86_64 or CONFIG_ARM64");
 	for (size_t i = 0; i < ARRAY_SIZE(needed_options); i++) {
 		if (!has_option(config, needed_options[i]))
 			list_append(missing, size, needed_options[i]);
 	}
 }
 
+static const char *find_refused(const char *config)
+{
+	for (size_t i = 0; i < ARRAY_SIZE(refused_options); i++) {
+		if (has_option(config, refused_options[i].option) &&
+		    (!refused_options[i].only_on_arm64 || has_option(config, "CONFIG_ARM64")))
+			return refused_options[i].option;
+	}
+	return NULL;
+}
+
 enum verdict check_options(const struct host *host, struct finding *finding)
 {
 	char *config = read_config(host), missing[256] = "";
 	const bool known = config || host->loaded;
-	const bool real_time = config && has_option(config, "CONFIG_PREEMPT_RT");
+	const char *refused = config ? find_refused(config) : NULL;
 
 	if (config)
 		list_missing(config, missing, sizeof(missing));
 	free(config);
-	if (real_time) {
-		advise(finding, "boot a kernel without it, such as Debian's linux-image-amd64");
-		return found(finding, VERDICT_FAIL,
-			     "%s has CONFIG_PREEMPT_RT, which is not supported", host->release);
+	if (refused) {
+		advise(finding, "boot a kernel without it, such as Debian 13's default one");
+		return found(finding, VERDICT_FAIL, "%s has %s, which is not supported",
+			     host->release, refused);
 	}
-	if (!known && !host_has(host, AT_LIVEPATCH_DIR))
-		list_append(missing, sizeof(missing), "CONFIG_LIVEPATCH");
 	if (!known && !host_has(host, "/sys/kernel/btf/vmlinux"))
 		list_append(missing, sizeof(missing), "CONFIG_DEBUG_INFO_BTF");
 	if (*missing) {
 		advise(finding,
-		       "boot a kernel with these options, such as Debian's linux-image-amd64");
+		       "boot a kernel with these options, such as Debian 13's default one");
 		return found(finding, VERDICT_FAIL, "%s lacks %s", host->release, missing);
 	}
 	if (!known)
 		return found(finding, VERDICT_SKIP,
-			     "livepatch and BTF are there; no /boot/config-%s tells the rest",
-			     host->release);
+			     "BTF is there; no /boot/config-%s tells the rest", host->release);
 	return found(finding, VERDICT_OK, "%s has every option needed", host->release);
 }
 
@@ -126,13 +151,13 @@ enum verdict check_cgroup(const struct host *host, struct finding *finding)
 enum verdict check_ftrace(const struct host *host, struct finding *finding)
 {
 	if (!host_has(host, "/proc/sys/kernel/ftrace_enabled")) {
-		advise(finding, "boot a kernel with CONFIG_LIVEPATCH, which brings it");
+		advise(finding, "boot a kernel with CONFIG_DYNAMIC_FTRACE");
 		return found(finding, VERDICT_FAIL, "this kernel has no function tracer");
 	}
 	if (!at_file_is("0", "%s/proc/sys/kernel/ftrace_enabled", host->root))
 		return found(finding, VERDICT_OK, "enabled");
 	advise(finding, "run 'sysctl kernel.ftrace_enabled=1'");
-	return found(finding, VERDICT_FAIL, "switched off, and livepatches need it");
+	return found(finding, VERDICT_FAIL, "switched off, and the hooks need it");
 }
 
 /* The first of our functions that the livepatch @name replaces too, or NULL. */

@@ -14,7 +14,7 @@
 
 enum verdict check_module(const struct host *host, struct finding *finding)
 {
-	char version[64];
+	char version[64], hooking[16];
 
 	if (!module_at_hand(host)) {
 		advise(finding,
@@ -28,8 +28,11 @@ enum verdict check_module(const struct host *host, struct finding *finding)
 		return found(finding, VERDICT_WARN, "installed, but not loaded");
 	}
 	at_file_read(version, sizeof(version), "%s" AT_SYSFS_MODULE_DIR "/version", host->root);
+	at_file_read(hooking, sizeof(hooking), "%s" AT_SYSFS_MODULE_DIR "/parameters/hooking",
+		     host->root);
 	if (!strcmp(version, AT_VERSION))
-		return found(finding, VERDICT_OK, "version %s is loaded", version);
+		return found(finding, VERDICT_OK, "version %s is loaded%s%s", version,
+			     *hooking ? ", and hooks by " : "", hooking);
 	advise(finding, "to finish the upgrade, " RELOAD);
 	return found(finding, VERDICT_WARN, "version %s is loaded, but atctl is " AT_VERSION,
 		     version);

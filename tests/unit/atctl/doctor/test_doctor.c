@@ -33,7 +33,7 @@ static int setup(void **state)
 	scratch_write(
 		"/boot/config-6.1.0-9",
 		"#\nCONFIG_X86_64=y\nCONFIG_SMP=y\nCONFIG_CGROUPS=y\nCONFIG_FAIR_GROUP_SCHED=y\n"
-		"CONFIG_LIVEPATCH=y\nCONFIG_KPROBES=y\nCONFIG_KALLSYMS_ALL=y\n"
+		"CONFIG_DYNAMIC_FTRACE_WITH_DIRECT_CALLS=y\nCONFIG_KPROBES=y\nCONFIG_KALLSYMS_ALL=y\n"
 		"CONFIG_DEBUG_INFO_BTF=y\nCONFIG_BPF_SYSCALL=y\n");
 	scratch_write("/lib/modules/6.1.0-9/build/Makefile", "");
 	scratch_write("/lib/modules/6.1.0-9/modules.dep", "updates/dkms/affinity_tailor.ko.xz:\n");
@@ -101,9 +101,14 @@ static void kernel_options(void **state AT_UNUSED)
 	unload();
 	scratch_write(
 		"/boot/config-6.1.0-9",
-		"#\nCONFIG_X86_64=y\nCONFIG_SMP=y\nCONFIG_CGROUPS=y\nCONFIG_FAIR_GROUP_SCHED=y\n"
-		"CONFIG_HAVE_LIVEPATCH=y\n# CONFIG_LIVEPATCH is not set\nCONFIG_KPROBES=y\n");
-	expect(check_options, VERDICT_FAIL, "lacks CONFIG_LIVEPATCH, CONFIG_KALLSYMS_ALL", "boot");
+		"#\nCONFIG_ARM64=y\nCONFIG_SMP=y\nCONFIG_CGROUPS=y\nCONFIG_FAIR_GROUP_SCHED=y\n"
+		"# CONFIG_DYNAMIC_FTRACE_WITH_DIRECT_CALLS is not set\nCONFIG_KPROBES=y\n");
+	expect(check_options, VERDICT_FAIL,
+	       "lacks CONFIG_DYNAMIC_FTRACE_WITH_DIRECT_CALLS, CONFIG_KALLSYMS_ALL", "boot");
+	scratch_write("/boot/config-6.1.0-9", "#\nCONFIG_RISCV=y\nCONFIG_CFI=y\n");
+	expect(check_options, VERDICT_FAIL, "lacks CONFIG_X86_64 or CONFIG_ARM64, ", "boot");
+	scratch_write("/boot/config-6.1.0-9", "#\nCONFIG_ARM64=y\nCONFIG_CFI=y\n");
+	expect(check_options, VERDICT_FAIL, "has CONFIG_CFI, which", "boot");
 	scratch_write("/boot/config-6.1.0-9", "#\nCONFIG_PREEMPT_RT=y\n");
 	expect(check_options, VERDICT_FAIL, "has CONFIG_PREEMPT_RT", "boot");
 	scratch_remove("/boot");
@@ -119,6 +124,8 @@ static void headers_and_module(void **state AT_UNUSED)
 {
 	expect(check_headers, VERDICT_OK, "/lib/modules/6.1.0-9/build", NULL);
 	expect(check_module, VERDICT_OK, AT_VERSION, NULL);
+	scratch_write(AT_SYSFS_MODULE_DIR "/parameters/hooking", "ftrace\n");
+	expect(check_module, VERDICT_OK, "is loaded, and hooks by ftrace", NULL);
 	scratch_write(AT_SYSFS_MODULE_DIR "/version", "0.0.1\n");
 	expect(check_module, VERDICT_WARN, "version 0.0.1 is loaded", "atctl unload");
 	unload();
