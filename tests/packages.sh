@@ -7,7 +7,7 @@ set -euo pipefail
 declare -A groups=(
 	[build]="gcc make libc6-dev pkg-config libmnl-dev libhwloc-dev libjson-c-dev libinih-dev
 		libsystemd-dev libncurses-dev libpfm4-dev libmicrohttpd-dev libzstd-dev zlib1g-dev scdoc"
-	[vm]="busybox-static cpio kmod xz-utils binutils jq rsync patchelf debian-archive-keyring"
+	[vm]="busybox-static cpio kmod xz-utils zstd binutils jq rsync patchelf debian-archive-keyring"
 	[kernel]="bc bison flex libelf-dev libssl-dev pahole perl python3 xz-utils"
 	[lint]="clang-format clang-tidy shellcheck sparse git libtraceevent-dev"
 	[unit]="libcmocka-dev groff-base curl systemd clang libclang-rt-dev hwloc-nox"

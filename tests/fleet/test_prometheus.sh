@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Prometheus scrapes the agent over the guest's loopback, with the shipped rules as they are.
 # vm: --machine tiny --file tests/guest/agent.sh:/agent.sh --program jq
-# vm: --program /usr/lib/x86_64-linux-gnu/libmicrohttpd.so.12
+# vm: --program libmicrohttpd.so.12
 # vm: --file packaging/prometheus/alerts.yml:/etc/alerts.yml
 # shellcheck source=tests/guest/agent.sh
 . /agent.sh

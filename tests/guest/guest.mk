@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Each tests/guest/test_*.sh is one boot. Each tools/*.c is a program for the guests.
 # Every test runs on KERNELS, and the cases on its "# core:" lines on the other kernels as well.
+# HOOKING=ftrace runs them with that way of hooking.
 
 ALL_KERNELS := debian13-newest debian13 debian12-newest debian12
 CORE_KERNELS := $(if $(KERNELS)$(GUESTS),,$(filter-out debian13-newest,$(ALL_KERNELS)))
@@ -13,12 +14,20 @@ $(BUILD)/guest/%: $(BUILD)/obj/tests/guest/tools/%.o $(LIB)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(AT_LDLIBS)
 
+.PHONY: guest-programs
+guest-programs: $(PROGRAMS) $(GUEST_TOOLS)
+
 # run-guest-TEST@KERNEL
 run-guest: $(foreach guest,$(GUESTS),$(addprefix run-guest-$(guest)@,$(KERNELS)))
 run-guest: $(foreach guest,$(CORE_GUESTS),$(addprefix run-guest-$(guest)@,$(CORE_KERNELS)))
 $(foreach kernel,$(CORE_KERNELS),$(eval run-guest-%@$(kernel): export CORE := 1))
 
-run-guest-%: $(PROGRAMS) $(GUEST_TOOLS)
+# Debian 12's newest has the same source as Debian 13's, so it takes the other way of hooking. The
+# neighbours' test tries both by itself.
+FTRACE_GUESTS := $(if $(CORE_KERNELS),$(filter-out neighbours,$(CORE_GUESTS)))
+$(FTRACE_GUESTS:%=run-guest-%@debian12-newest): export HOOKING ?= ftrace
+
+run-guest-%: guest-programs
 	@tests/guest/run.sh $(lastword $(subst @, ,$*)) tests/guest/test_$(firstword $(subst @, ,$*)).sh \
 		$(RESULTS)/guest-$*.tap
 
@@ -32,3 +41,5 @@ run-refusal-%:
 	@! tests/vm/module.sh $* >$(RESULTS)/refusal-$*.log 2>&1 && \
 		grep -q 'PREEMPT_RT is not supported' $(RESULTS)/refusal-$*.log || verdict='not '; \
 	echo "$${verdict}ok $*: the build stops with the reason" | tee $(RESULTS)/refusal-$*.tap
+
+include tests/guest/arm64/arm64.mk

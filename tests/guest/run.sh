@@ -13,7 +13,8 @@ mkdir -p "${tap%/*}"
 
 [[ ! ${CORE-} ]] || CASES=${CASES:-$(sed -n 's/^# core: //p' "$test" | xargs | tr ' ' ,)}
 read -ra options -d '' < <(sed -n 's/^# vm: //p' "$test")
-for program in build/atctl build/affinity-tailord build/guest/*; do
+built=$(tests/vm/programs.sh "$kernel") || exit
+for program in "$built"/{atctl,affinity-tailord,guest/*}; do
 	[[ ! -x $program ]] || options+=(--program "$program")
 done
 

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # What the operator says stays, and failures show.
 # vm: --machine llc2 --file tests/guest/agent.sh:/agent.sh --program jq --program setpriv
-# vm: --program /usr/lib/x86_64-linux-gnu/libmicrohttpd.so.12
+# vm: --program libmicrohttpd.so.12
 # shellcheck source=tests/guest/agent.sh
 . /agent.sh
 
@@ -86,7 +86,7 @@ the_module_section_outlasts_the_module() {
 	wait_for 10 first_line_is $SYSFS/scan_limit 9
 	atctl disable --persist
 	atctl unload
-	insmod /affinity_tailor.ko
+	insert_module
 	wait_for 60 state_is disabled
 	first_line_is $SYSFS/scan_limit 9
 	stop_agent

@@ -31,12 +31,12 @@ in_kernel() {
 
 tidy_kernel_code() {
 	local kernel common
-	kernel=$(tests/vm/kernel.sh debian12)
+	kernel=$(tests/vm/kernel.sh debian12-amd64)
 	common=$(echo "$kernel"/root/usr/src/*-common)
 	# The analyzer cannot see through the kernel's inline assembly, and its idioms trip the rest.
 	local off='-clang-analyzer-*,-performance-*,-bugprone-reserved-identifier,-bugprone-branch-clone'
 	clang-tidy --quiet --header-filter='(^|/)(module|kunit)/[a-z/]*\.h' --checks="$off" \
-		"$file" -- -std=gnu11 -nostdinc -O2 -w -D__KERNEL__ -DMODULE -DCC_USING_FENTRY \
+		"$file" -- --target=x86_64-linux-gnu -std=gnu11 -nostdinc -O2 -w -D__KERNEL__ -DMODULE -DCC_USING_FENTRY \
 		-DKBUILD_MODNAME='"lint"' -DAT_VERSION='"lint"' -Iinclude -Imodule -Itests/lint \
 		-isystem"$common"/{arch/x86/include,include,arch/x86/include/uapi,include/uapi} \
 		-isystem"$kernel"/build/{include,arch/x86/include/generated{,/uapi},include/generated/uapi} \

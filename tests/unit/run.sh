@@ -2,13 +2,14 @@
 # SPDX-License-Identifier: GPL-2.0
 # Usage: run.sh PROGRAM NAME TAP
 # Runs one cmocka program. A crash, a sanitizer report or a time-out is a failure of its own.
+# For another architecture, $EMULATOR runs it, and tests run $ATCTL in place of build/atctl.
 set -u
 
 name=$2 tap=$3
 log=${tap%.tap}.log
 mkdir -p "${tap%/*}"
 
-CMOCKA_MESSAGE_OUTPUT=TAP timeout 600 "$1" >"$log" 2>&1
+CMOCKA_MESSAGE_OUTPUT=TAP timeout 600 ${EMULATOR:+"$EMULATOR"} "$1" >"$log" 2>&1
 status=$?
 # A test gives its reason on a line of its own before it skips.
 awk -v name="$name" '

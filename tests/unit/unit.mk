@@ -23,9 +23,12 @@ $(BUILD)/san/linked.a: $(UNIT_LINKED:%.c=$(BUILD)/san/%.o)
 $(BUILD)/san/tests/unit/%.test: $(BUILD)/san/tests/unit/%.o $(BUILD)/san/linked.a
 	$(CC) $(SANITIZE) -o $@ $^ $(AT_LDLIBS) -lcmocka
 
+.PHONY: run-cmocka
+run-unit: run-cmocka
+
 define unit_rule
 .PHONY: run-unit-$(1)
-run-unit: run-unit-$(1)
+run-cmocka: run-unit-$(1)
 run-unit-$(1): $(BUILD)/san/tests/unit/$(dir $(1))test_$(notdir $(1)).test $(PROGRAMS)
 	@tests/unit/run.sh $$< $(1) $(RESULTS)/unit-$(subst /,-,$(1)).tap
 endef

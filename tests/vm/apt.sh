@@ -1,11 +1,23 @@
 # shellcheck shell=bash
 # SPDX-License-Identifier: GPL-2.0
 # Packages of any Debian release, unpacked into the cache and never installed. Each function acts on
-# the release that $suite names, by default the host's. Part of common.sh.
+# the release and the architecture that $suite and $arch name, by default the host's. Part of common.sh.
 # shellcheck disable=SC2154 # common.sh sets cache
 
 host_suite=$(sed -n 's/^VERSION_CODENAME=//p' /etc/os-release)
 suite=${suite:-$host_suite}
+host_arch=$(dpkg --print-architecture)
+arch=$host_arch
+declare -A processors=([amd64]=x86_64 [arm64]=aarch64)
+
+# Tells apart what is cached for another architecture.
+foreign() {
+	[[ $arch == "$host_arch" ]] || echo "-$arch"
+}
+
+triplet() {
+	echo "${processors[$arch]}-linux-gnu"
+}
 
 # mirror [-security]: where the host gets its own release from.
 mirror() {
@@ -24,11 +36,13 @@ apt_sources() {
 
 # run_apt apt-get|apt-cache ARGUMENT...: with the release's own lists, at most a day old.
 run_apt() {
-	local state=$cache/apt-$suite options
+	local state options
+	state=$cache/apt-$suite$(foreign)
 	options=(-o "Dir::Etc::SourceList=$state/sources.list" -o Dir::Etc::SourceParts=/dev/null
 		-o Dir::Etc::Preferences=/dev/null -o Dir::Etc::PreferencesParts=/dev/null
 		-o "Dir::State=$state" -o "Dir::State::status=$state/status" -o "Dir::Cache=$state"
 		-o Dir::Cache::pkgcache=pkgcache.bin -o Dir::Cache::srcpkgcache=srcpkgcache.bin
+		-o "APT::Architecture=$arch" -o "APT::Architectures=$arch"
 		-o Acquire::Languages=none -o Acquire::Retries=3 -o "APT::Sandbox::User=$(id -un)")
 	mkdir -p "$state"/{lists,archives}/partial
 	(
@@ -56,6 +70,15 @@ depends() {
 	about "$1" | sed -n 's/^Depends: //p' | tr ',|' '\n' | awk -v want="$2" '$1 ~ want { print $1 }'
 }
 
+# The packages of this very release that a kernel PACKAGE consists of, itself included.
+parts_of() {
+	local part
+	echo "$1"
+	for part in $(depends "$1" '^linux-((headers|kbuild|base|binary|modules)-(unsigned-)?[0-9])'); do
+		parts_of "$part"
+	done
+}
+
 candidate() {
 	about "$1" | sed -n 's/^Version: //p'
 }
@@ -67,7 +90,7 @@ unpack() {
 	debs=$(mktemp -d)
 	echo "Downloading $1$( (($# == 1)) || echo " and $(($# - 1)) more") from $suite" >&2
 	if ! (cd "$debs" && run_apt apt-get -qq download "$@") >&2; then
-		rm -rf "$debs" "$cache/apt-$suite/updated"
+		rm -rf "$debs" "$cache/apt-$suite$(foreign)/updated"
 		die "cannot download $*; the next run reads the package lists again"
 	fi
 	mkdir -p "$into"
@@ -80,8 +103,9 @@ unpack() {
 # bind_programs TREE DIR...: makes the programs in each DIR use TREE's C library and no other, so
 # that they run on any host without a chroot.
 bind_programs() {
-	local tree=$1 libraries=$1/usr/lib/x86_64-linux-gnu:$1/lib/x86_64-linux-gnu loader program
-	loader=$(find "$tree" -type f -name ld-linux-x86-64.so.2 -print -quit)
+	local tree=$1 libraries loader program
+	libraries=$tree/usr/lib/$(triplet):$tree/lib/$(triplet)
+	loader=$(find "$tree" -type f -path "*/$(triplet)/ld-linux-*" -print -quit)
 	shift
 	find "$@" -type f -perm -u+x ! -name '*.so*' | while read -r program; do
 		patchelf --print-interpreter "$program" &>/dev/null || continue
@@ -90,19 +114,32 @@ bind_programs() {
 	done
 }
 
-fill_program_tree() {
+# unpack_with_dependencies DIR PACKAGE...
+unpack_with_dependencies() {
 	local tree=$1 packages
 	shift
 	mapfile -t packages < <(run_apt apt-get -s --no-install-recommends install "$@" |
 		awk '$1 == "Inst" { print $2 }')
 	((${#packages[@]})) || die "$suite cannot install $*"
 	unpack "$tree" "${packages[@]}"
-	bind_programs "$tree" "$tree/usr"
 }
 
-# program_tree PACKAGE...: prints a directory with these and all that they need, ready to run.
+fill_program_tree() {
+	local tree=$1 link target
+	unpack_with_dependencies "$@"
+	if [[ $(foreign) ]]; then
+		find "$tree" -lname '/*' -printf '%p %l\n' | while read -r link target; do
+			ln -sfn "$tree$target" "$link"
+		done
+	else
+		bind_programs "$tree" "$tree/usr"
+	fi
+}
+
+# program_tree PACKAGE...: prints a directory with these and all that they need, ready to run,
+# or for another architecture, to link against and to copy into a guest.
 program_tree() {
 	local tree
-	tree=$cache/programs/$suite-$1-$(sha256sum <<<"$*" | cut -c1-8)
+	tree=$cache/programs/$suite$(foreign)-$1-$(sha256sum <<<"$*" | cut -c1-8)
 	cached "$tree" fill_program_tree "$tree" "$@" && echo "$tree"
 }

@@ -32,19 +32,39 @@ cached() {
 # shellcheck source=tests/vm/apt.sh
 . "$top/tests/vm/apt.sh"
 
-# The path of QEMU. Debian 12's hangs when parallel CPUs patch kernel text, and under -icount lets
-# one CPU starve the others, so every host uses Debian 13's.
+# The path of QEMU for $arch. Debian 12's hangs when parallel CPUs patch kernel text, and under -icount
+# lets one CPU starve the others, so every host uses Debian 13's.
 emulator() {
-	local tree
-	tree=$(suite=trixie program_tree qemu-system-x86) || exit
+	local -A packages=([amd64]=qemu-system-x86 [arm64]=qemu-system-arm)
+	local package=${packages[$arch]} tree
+	tree=$(suite=trixie arch=$host_arch program_tree "$package") || exit
 	# Without this it takes its firmware and modules from the host's QEMU, if there is one.
 	[[ -L $tree/usr/bin/qemu-bundle ]] || ln -sfn ../.. "$tree/usr/bin/qemu-bundle"
-	echo "$tree/usr/bin/qemu-system-x86_64"
+	echo "$tree/usr/bin/qemu-system-${processors[$arch]}"
+}
+
+# compiler_tree GCC: that compiler for $arch, with what building a module needs beside it.
+compiler_tree() {
+	local gcc=$1
+	[[ ! $(foreign) ]] || gcc+=-$(triplet | tr _ -)
+	arch=$host_arch program_tree "$gcc" pahole libelf-dev libssl-dev
+}
+
+# For a foreign $arch: the libraries that the programs and tests are built against, and busybox.
+sysroot() {
+	local packages
+	mapfile -t packages < <("$top/tests/packages.sh" --list build | grep -e -dev$)
+	suite=$host_suite program_tree busybox-static libcmocka-dev "${packages[@]}"
+}
+
+# arch_of KERNEL-DIR
+arch_of() {
+	if [[ -d $1/build/arch/arm64 ]]; then echo arm64; else echo amd64; fi
 }
 
 # Some virtual machines have a /dev/kvm with no hardware behind it, which cannot boot a stock kernel.
 fastest_accelerator() {
-	if [[ -w /dev/kvm ]] && grep -qwE 'vmx|svm' /proc/cpuinfo; then
+	if [[ -w /dev/kvm && ! $(foreign) ]] && grep -qwE 'vmx|svm|asimd' /proc/cpuinfo; then
 		echo kvm
 	else
 		echo "$emulation"

@@ -15,7 +15,9 @@ while read -r driver; do
 	insmod "$driver"
 done </drivers/order
 
-exec 3<>/dev/ttyS1
+port=/dev/ttyAMA1
+[ -e $port ] || port=/dev/ttyS1
+exec 3<>$port
 stty -opost <&3
 verdict=pass
 sh /script.sh </dev/null >&3 2>&3 || verdict=fail

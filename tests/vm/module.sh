@@ -20,12 +20,13 @@ copy() {
 }
 
 # kbuild's notices about BTF and the compiler's version are shown only if the build fails.
+# Debugging information would take a quarter of the time, and the guests get none.
 build() {
 	local from=$1
 	shift
 	env -u MAKEFLAGS -u MAKELEVEL PATH="$kernel/bin:$PATH" \
 		make -s -j"$(nproc)" -C "$kernel/build" M="$from" \
-		KCFLAGS=-Werror "$@" modules >>"$dir.log" 2>&1 || {
+		KCFLAGS='-Werror -g0' CONFIG_DEBUG_INFO_BTF_MODULES= "$@" modules >>"$dir.log" 2>&1 || {
 		cat "$dir.log" >&2
 		die "the build against ${kernel##*/} failed"
 	}

@@ -17,9 +17,13 @@ usage() {
 		                   numa2: 2 nodes x 1 LLC x 4 cores
 		                   numa4: 2 nodes x 2 LLCs x 2 cores x 2 threads
 		                   tiny: 2 LLCs x 2 cores
+		                   clustersN: N LLCs x 4 cores
 		                   smpN: 1 LLC x N cores
 		                   wideN: N / 8 LLCs x 8 cores
-		  --program PATH   put a host program or library in /bin, with the libraries that it needs
+		  --caches KIND    on arm64, what each "LLC" above shares: l3 (the default), l2, or with
+		                   private, nothing
+		  --program PATH   put a host program or library in /bin, with the libraries that it needs;
+		                   for another architecture, that of the same Debian package
 		  --file SRC[:DST] copy a file or directory
 		  --driver NAME    load one of the kernel's own modules
 		  --append TEXT    add to the kernel command line
@@ -31,17 +35,20 @@ usage() {
 		  --log FILE       keep the kernel's console
 		  --timeout S      give up after S seconds (1800)
 		  --no-module      leave out /affinity_tailor.ko and the tests' modules
+		With HOOKING=ftrace in the environment, the guest's load_module hooks that way.
 	EOF
 	exit 2
 }
 
 accel=$emulation
-kernel=debian13 machine=llc4 append='' out='' log='' timeout=1800 with_module=1 counted=''
+kernel=debian13 machine=llc4 caches=l3 append=${HOOKING:+ hooking=$HOOKING}
+out='' log='' timeout=1800 with_module=1 counted=''
 programs=() files=() drivers=() extra=()
 while (($# > 1)); do
 	case $1 in
 	--kernel) kernel=$2 ;;
 	--machine) machine=$2 ;;
+	--caches) caches=$2 ;;
 	--program) programs+=("$2") ;;
 	--file) files+=("$2") ;;
 	--driver) drivers+=("$2") ;;
@@ -60,13 +67,14 @@ while (($# > 1)); do
 done
 [[ $# == 1 && -f $1 ]] || usage
 script=$1
+kernel=$("$top/tests/vm/kernel.sh" "$kernel")
+arch=$(arch_of "$kernel")
 [[ $accel != fastest ]] || accel=$(fastest_accelerator)
+[[ $accel != kvm ]] || counted=''
 
-# An instruction of any CPU takes 4 ns, and idle time is skipped. The default firmware starts every
-# CPU, which would take minutes.
-[[ ! $counted || $accel == kvm ]] || extra=(-icount 'shift=2,sleep=off' -bios qboot.rom "${extra[@]}")
+# An instruction of any CPU takes 4 ns, and idle time is skipped.
+[[ ! $counted ]] || extra=(-icount 'shift=2,sleep=off' "${extra[@]}")
 
-# Nehalem is a model whose dies QEMU presents as separate L3s, given a CPUID level that has them.
 case $machine in
 llc4) shape=(-smp '16,sockets=1,dies=4,cores=2,threads=2') ;;
 llc2) shape=(-smp '8,sockets=1,dies=2,cores=2,threads=2') ;;
@@ -78,12 +86,14 @@ numa4) shape=(-smp '16,sockets=2,dies=2,cores=2,threads=2'
 	-object 'memory-backend-ram,id=m0,size=1G' -numa 'node,memdev=m0,cpus=0-7'
 	-object 'memory-backend-ram,id=m1,size=1G' -numa 'node,memdev=m1,cpus=8-15') ;;
 tiny) shape=(-smp '4,sockets=1,dies=2,cores=2,threads=1') ;;
+clusters*) shape=(-smp "$((${machine#clusters} * 4)),sockets=1,dies=${machine#clusters},cores=4,threads=1") ;;
 smp*) shape=(-smp "${machine#smp},sockets=1,cores=${machine#smp},threads=1") ;;
 wide*) shape=(-smp "${machine#wide},sockets=1,dies=$((${machine#wide} / 8)),cores=8,threads=1") ;;
 *) usage ;;
 esac
 
-kernel=$("$top/tests/vm/kernel.sh" "$kernel")
+# shellcheck source=tests/vm/amd64.sh
+. "$top/tests/vm/$arch.sh"
 emulator=$(emulator)
 work=$(mktemp -d)
 root=$work/root
@@ -96,10 +106,36 @@ add_file() {
 	cp -rLT "$1" "$root$2"
 }
 
+# add_foreign_libraries FILE TREE: ldd works only on the host's own programs.
+add_foreign_libraries() {
+	local name library
+	for name in $(readelf -d "$1" 2>/dev/null | sed -n 's/.*(NEEDED).*\[\(.*\)\]/\1/p'); do
+		[[ ! -e $root/lib/$name ]] || continue
+		library=$(find "$2" -path "*/$(triplet)/*" -name "$name" -print -quit)
+		add_file "${library:?no $name for $1}" "/lib/$name"
+		add_foreign_libraries "$library" "$2"
+	done
+}
+
+add_foreign_program() {
+	local path=$1 tree package
+	tree=$(sysroot)
+	if [[ $path == /* ]]; then
+		package=$({ dpkg -S "$path" || dpkg -S "${path#/usr}"; } 2>/dev/null | cut -d: -f1) ||
+			die "no package has $path"
+		[[ $(find "$tree" -name "${path##*/}" -path '*/[bl]i[nb]/*') ]] || tree=$(program_tree "$package")
+		path=$(find "$tree" -name "${path##*/}" -path '*/[bl]i[nb]/*' -print -quit)
+	fi
+	add_file "$path" "/bin/${1##*/}"
+	add_foreign_libraries "$path" "$tree"
+}
+
 add_program() {
 	local path library
 	path=$(command -v "$1") || path=$1
+	[[ -f $path ]] || path=/usr/lib/$(arch=$host_arch triplet)/$1
 	[[ -f $path ]] || die "no program $1"
+	[[ ! $(foreign) ]] || { add_foreign_program "$path"; return; }
 	add_file "$path" "/bin/${1##*/}"
 	for library in $(ldd "$path" 2>/dev/null | grep -o '/[^ ]*' || true); do
 		add_file "$library" "$library"
@@ -108,6 +144,7 @@ add_program() {
 
 add_driver() {
 	local path name
+	cached "$kernel/indexed" depmod -b "$kernel/root" "${kernel##*/}"
 	modprobe -d "$kernel/root" -S "${kernel##*/}" --show-depends "$1" >"$work/depends"
 	while read -r _ path _; do
 		name=/drivers/$(basename "${path%.xz}")
@@ -133,7 +170,7 @@ done
 if [[ $with_module ]]; then
 	built=$("$top/tests/vm/module.sh" "$kernel")
 	for module in "$built"/*.ko "$built"/tests/*.ko; do
-		strip -g -o "$root/${module##*/}" "$module"
+		PATH=$kernel/bin:$PATH "$(triplet)-strip" -g -o "$root/${module##*/}" "$module"
 	done
 fi
 if [[ $out ]]; then
@@ -149,16 +186,17 @@ add_file "$top/tests/guest/lib.sh" /lib.sh
 add_file "$script" /script.sh
 (cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initramfs"
 
+command=("$emulator" -nodefaults -no-reboot -display none -accel "$accel" -m 2G "${board[@]}" "${shape[@]}")
+describe_machine "${command[@]}" "${extra[@]}"
+
 take_guest_slot
 mkdir -p "$(dirname "$log")"
 # With every tick due at the same instant, one emulated CPU would run for a whole tick at a time.
-# Page table isolation would spend much of the time flushing the emulated TLB.
-cmdline="console=ttyS0 loglevel=5 skew_tick=1 pti=off tsc=reliable no_timer_check cryptomgr.notests
+cmdline="console=$console loglevel=5 skew_tick=1 cryptomgr.notests
 	panic=-1 oops=panic panic_on_warn=1 softlockup_panic=1 sysctl.kernel.hung_task_panic=1
 	sysctl.kernel.panic_on_rcu_stall=1$append"
-timeout --foreground "$timeout" "$emulator" -nodefaults -no-reboot -display none \
-	-accel "$accel" -cpu Nehalem,level=0x20 -m 2G "${shape[@]}" \
-	-kernel "$kernel/vmlinuz" -initrd "$work/initramfs" -append "${cmdline//$'\n\t'/ }" \
+timeout --foreground "$timeout" "${command[@]}" \
+	-kernel "$kernel_image" -initrd "$work/initramfs" -append "${cmdline//$'\n\t'/ }" \
 	-serial "file:$log" -serial stdio "${extra[@]}" </dev/null &
 qemu=$!
 status=0

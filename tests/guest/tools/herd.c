@@ -15,6 +15,7 @@
 #include <unistd.h>
 
 #include "lib/base/error.h"
+#include "spin.h"
 
 #define THREADS 4
 #define ROUNDS 20
@@ -33,7 +34,7 @@ static void *follow(void *unused AT_UNUSED)
 		cores |= 1UL << sched_getcpu() / 2;
 		awake++;
 		while (awake < (round + 1) * THREADS)
-			__builtin_ia32_pause();
+			spin_and_yield(0);
 	}
 	return NULL;
 }

@@ -23,6 +23,7 @@
 #include <unistd.h>
 
 #include "lib/base/file.h"
+#include "spin.h"
 
 #define SLICE_NS 500000
 #define NS_PER_S 1000000000
@@ -102,10 +103,6 @@ static int64_t account(struct worker *worker)
 	return spent;
 }
 
-/*
- * Under single-threaded emulation, "pause" lets the next CPU run, so that all advance together. Where
- * the clock counts instructions, "nop" passes time at no cost to the host.
- */
 static void spin_for(struct worker *worker, int64_t ns)
 {
 	int64_t end = now(CLOCK_MONOTONIC) + ns;
@@ -113,7 +110,7 @@ static void spin_for(struct worker *worker, int64_t ns)
 	do {
 		if (worker->memory)
 			worker->memory[worker->next_page++ * PAGE % options.bytes]++;
-		asm volatile(".rept 2000; nop; .endr; pause");
+		spin_and_yield(2000);
 	} while (now(CLOCK_MONOTONIC) < end);
 }
 

@@ -14,6 +14,18 @@
 
 #define ROUNDS 2001
 
+static inline uint64_t counter(void)
+{
+#ifdef __aarch64__
+	uint64_t count;
+
+	asm volatile("mrs %0, cntvct_el0" : "=r"(count));
+	return count;
+#else
+	return __builtin_ia32_rdtsc();
+#endif
+}
+
 static int compare(const void *left, const void *right)
 {
 	return *(const int *)left - *(const int *)right;
@@ -38,11 +50,11 @@ int main(int argc, char **argv)
 	close(back[1]);
 
 	for (i = 0; i < ROUNDS; i++) {
-		uint64_t start = __builtin_ia32_rdtsc();
+		uint64_t start = counter();
 
 		if (write(there[1], &token, 1) != 1 || read(back[0], &token, 1) != 1)
 			return AT_EXIT_FAILED;
-		costs[i] = __builtin_ia32_rdtsc() - start;
+		costs[i] = counter() - start;
 	}
 	close(there[1]);
 	wait(NULL);

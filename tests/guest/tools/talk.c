@@ -23,6 +23,7 @@
 
 #include "lib/base/clock.h"
 #include "lib/base/error.h"
+#include "spin.h"
 
 #define MAX_PEERS 16
 
@@ -121,9 +122,8 @@ static bool work(void)
 {
 	const double end = at_clock_seconds() + busy_us / 1e6;
 
-	/* Under emulation this passes time cheaply, and lets the other CPUs run. */
 	while (at_clock_seconds() < end)
-		asm volatile(".rept 1000; nop; .endr; pause");
+		spin_and_yield(1000);
 	requests_on[sched_getcpu()]++;
 	for (int i = 0; i < callees.count; i++) {
 		if (write(callees.out[i], "?", 1) != 1 || !receive(callees.in[i].fd))

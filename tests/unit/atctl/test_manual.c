@@ -7,7 +7,7 @@
 #include "lib/kernel/cgroup.h"
 #include "support/scratch.h"
 
-#define LIST_COMMANDS "build/atctl --help | sed -n 's/^  \\([a-z][a-z]*\\) .*/\\1/p'"
+#define LIST_COMMANDS "${ATCTL:-build/atctl} --help | sed -n 's/^  \\([a-z][a-z]*\\) .*/\\1/p'"
 
 /* What a shell command prints. The result lasts until the next call. */
 static const char *output_of(const char *command)
@@ -23,7 +23,7 @@ static const char *output_of(const char *command)
 
 static void check_command(const char *manual, const char *name)
 {
-	char *command = at_format("build/atctl %s --help", name);
+	char *command = at_format("${ATCTL:-build/atctl} %s --help", name);
 	char *help = strdup(output_of(command)), *rest = help;
 	char option[32], wanted[64];
 
@@ -62,7 +62,7 @@ static void every_command_and_option_is_documented(void **state AT_UNUSED)
 static void assert_completes(const char *words, const char *offered)
 {
 	char *command = at_format(
-		"bash -c '. packaging/atctl.bash; COMP_WORDS=(atctl \"$@\") COMP_CWORD=$#; _atctl build/atctl \"${!#}\"; printf \"%%s \" \"${COMPREPLY[@]}\"' - %s",
+		"bash -c '. packaging/atctl.bash; COMP_WORDS=(atctl \"$@\") COMP_CWORD=$#; _atctl ${ATCTL:-build/atctl} \"${!#}\"; printf \"%%s \" \"${COMPREPLY[@]}\"' - %s",
 		words);
 
 	assert_string_equal(output_of(command), offered);

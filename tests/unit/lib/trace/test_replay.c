@@ -35,8 +35,8 @@ static int run(const char *command, const char *arguments, const char *input)
 
 	scratch_write("/in", input);
 	snprintf(line, sizeof(line),
-		 "build/atctl %s --topology %s/llc4.xml %s <%s/in >%s/out 2>%s/err", command, root,
-		 arguments, root, root, root);
+		 "${ATCTL:-build/atctl} %s --topology %s/llc4.xml %s <%s/in >%s/out 2>%s/err",
+		 command, root, arguments, root, root, root);
 	status = system(line);
 	read_back("/out", &output);
 	read_back("/err", &errors);
