@@ -88,7 +88,7 @@ unit and udev run this for you.
 
 ## unload
 
-Disable the livepatch, wait until every task has left it, and remove the module.
+Take the hooks off, wait until every task has left them, and remove the module.
 
 *--timeout* _SECONDS_
 	Give up after this long (90), and name the tasks that hold it up.

@@ -70,10 +70,11 @@ load_module
 nlcheck fill 8
 nlcheck set "$(stat -c %i $CG/partner)" 1 $MASK_CPU 3
 nlcheck set "$(stat -c %i $CG/masked)" 1 $MASK_CPU 3
-printf '%-52s %6s %6s %6s %6s\n' "$(uname -r), instructions" base ours ratio target
+printf '%-52s %6s %6s %6s %6s\n' "$(uname -r), ${hooking:-livepatch}, instructions" base ours ratio target
 masked=$(selection masked)
 row "selection with a mask, against stock" "$stock" "$masked" 1.5
-row "selection without a mask, against stock" "$stock" "$(selection plain)" 2.0
+row "selection without a mask, against stock" "$stock" "$(selection plain)" \
+	"$(hooks_by_livepatch && echo 2.0 || echo 1.2)"
 row "selection six levels deep, against stock" "$stock" "$(selection masked/2/3/4/5/6)"
 row "pipe round trip with a mask, against stock" "$stock_pipe" "$(in_cgroup masked pingpong)" 1.03
 row "pipe round trip without, against stock" "$stock_pipe" "$(in_cgroup plain pingpong)" 1.03
