@@ -211,6 +211,21 @@ static void failures_have_their_exit_codes(AT_UNUSED void **state)
 	}
 }
 
+/* The writer's pause begins only when atctl opens the pipe. */
+static void a_slow_replay_shows_progress_on_a_terminal(AT_UNUSED void **state)
+{
+	char *line = at_format(
+		"d=%s; mkfifo $d/pipe; { sleep 0.3; cat $d/in; } >$d/pipe & script -qec "
+		"\"build/atctl replay --topology $d/llc4.xml --trace $d/pipe\" $d/out </dev/null >$d/err",
+		scratch_root());
+
+	scratch_write("/in", "time,workload,cpus\n0,a,1\n1,a,1\n");
+	assert_int_equal(system(line), 0);
+	read_back("/out", &output);
+	assert_contains(output, "replaying: 0.0 hours, 50%");
+	free(line);
+}
+
 /* The first sample meets no mask, and the third a mask of four CPUs. */
 static void samples_are_judged_by_earlier_masks(AT_UNUSED void **state)
 {
@@ -310,6 +325,7 @@ int main(void)
 		cmocka_unit_test(replay_follows_facts_as_they_change),
 		cmocka_unit_test(neither_the_window_nor_the_order_changes_a_figure),
 		cmocka_unit_test(failures_have_their_exit_codes),
+		cmocka_unit_test(a_slow_replay_shows_progress_on_a_terminal),
 		cmocka_unit_test(samples_are_judged_by_earlier_masks),
 		cmocka_unit_test(sharing_and_span_are_weighted_by_demand),
 		cmocka_unit_test(a_workload_that_has_gone_frees_its_cpus),
