@@ -18,8 +18,7 @@ check_host() {
 	[ -z "$destdir" ] || die "DESTDIR is '$destdir', but setup changes this host; use make install"
 	[ "$(id -u)" = 0 ] || die "only root can load a module; run sudo make setup"
 	[ -d /run/systemd/system ] || die "systemd is not running; see docs/install.md for the steps"
-	! dpkg-query -L affinity-tailor-dkms 2>/dev/null | grep -q dkms.conf ||
-		die "the packages are installed; upgrade those, or apt remove affinity-tailor-dkms"
+	packaging/source.sh check /usr/src
 }
 
 # Debian drops a kernel's headers from the archive soon after the next upload.

@@ -1,7 +1,8 @@
 #!/bin/sh
 # SPDX-License-Identifier: GPL-2.0
-# Usage: source.sh install SRCDIR VERSION PATH...  or  source.sh remove SRCDIR [KEPT-VERSION]
-# Copies the module's source to where DKMS looks for it, or deletes such copies.
+# Usage: source.sh install SRCDIR VERSION PATH... | remove SRCDIR [KEPT-VERSION] | check SRCDIR
+# Copies the module's source to where DKMS looks for it, deletes such copies, or fails if one of them
+# is a package's.
 set -eu
 
 # People do clone or unpack straight into /usr/src, and that is not ours to delete.
@@ -15,8 +16,15 @@ refuse() {
 }
 
 refuse_packaged() {
-	! dpkg-query -S "$1/dkms.conf" >/dev/null 2>&1 ||
-		refuse "$1 belongs to a package; apt remove affinity-tailor-dkms first"
+	[ -e "$1/dkms.conf" ] || return 0
+	! { dpkg-query -S "$1/dkms.conf" || rpm -qf "$1/dkms.conf"; } >/dev/null 2>&1 ||
+		refuse "$1 belongs to a package; upgrade that, or remove affinity-tailor-dkms first"
+}
+
+check_sources() {
+	for dir in "$1"/affinity-tailor-[0-9]*; do
+		refuse_packaged "$dir"
+	done
 }
 
 install_source() {
@@ -47,5 +55,6 @@ remove_sources() {
 case $1 in
 install) shift && install_source "$@" ;;
 remove) shift && remove_sources "$@" ;;
-*) refuse "unknown action '$1'; try install or remove" ;;
+check) shift && check_sources "$@" ;;
+*) refuse "unknown action '$1'; try install, remove or check" ;;
 esac

@@ -4,10 +4,7 @@
 # Undoes on the running host what setup.sh did, before `make uninstall` deletes the files.
 set -eu
 
-if dpkg-query -L affinity-tailor-dkms 2>/dev/null | grep -q dkms.conf; then
-	echo "make uninstall: this host has the packages; apt remove affinity-tailor-dkms" >&2
-	exit 1
-fi
+packaging/source.sh check /usr/src
 
 unit=$1/affinity-tailor.service
 if [ -d /run/systemd/system ] && [ -e "$unit" ] &&

@@ -12,6 +12,7 @@ declare -A groups=(
 	[lint]="clang-format clang-tidy shellcheck sparse git libtraceevent-dev"
 	[unit]="libcmocka-dev groff-base curl systemd clang libclang-rt-dev hwloc-nox"
 	[deb]="build debhelper dpkg-dev build-essential fakeroot"
+	[rpmbuild]="build rpm rpmlint"
 	[system]="vm mmdebstrap buildah qemu-utils e2fsprogs fdisk mtools fakeroot dpkg-dev git"
 	[test]="vm kernel lint unit"
 )
