@@ -10,7 +10,8 @@ configure() {
 	echo guest >"$1/etc/hostname"
 	echo '127.0.0.1 localhost guest' >"$1/etc/hosts"
 	: >"$1/etc/resolv.conf"
-	rm -f "$1"/etc/systemd/system/timers.target.wants/*
+	rm -f "$1"/etc/systemd/system/timers.target.wants/* \
+		"$1"/etc/systemd/system/*.wants/{containerd,podman,netavark,cni,e2scrub}*
 	# The second disk is an archive of what one stage needs, and its run.sh is the stage.
 	cat >"$1/etc/systemd/system/stage.service" <<-EOF
 		[Unit]

@@ -3,21 +3,22 @@
 # What the stages share, on top of the guest tests' own library. They run as root in /run/stage.
 # shellcheck source=tests/guest/lib.sh
 . ./guest-lib.sh
+# shellcheck source=tests/system/cases.sh
+. ./cases.sh
 
 export DEBIAN_FRONTEND=noninteractive HOME=/root
+PREBUILT=/var/cache/prebuilt
+OVERRIDE=/etc/dkms/affinity-tailor.conf
 
-# Here the cgroups are systemd's, and each case builds on the one before.
-remove_cgroups() {
-	:
-}
-
-# Every case after a failed one would only wait for its time-outs.
-require() {
-	local status
-	# Not on the left of ||, which would turn set -e off inside the cases.
-	run_cases "$@"
-	status=$?
-	((status == 0)) || exit $status
+# Emulated, one build of the module takes a quarter of an hour. So DKMS does all but run the compiler,
+# for each version and kernel that $PREBUILT has.
+use_prebuilt_modules() {
+	mkdir -p /etc/dkms
+	cp -r prebuilt /var/cache/
+	cat >$OVERRIDE <<-EOF
+		ko=$PREBUILT/\$module_version-\$kernelver.ko
+		[[ ! -e \$ko ]] || MAKE[0]="cp \$ko affinity_tailor.ko"
+	EOF
 }
 
 unit_pid() {
@@ -36,48 +37,33 @@ cpus_in() {
 	done
 }
 
-runs_on() {
-	local stat
-	read -ra stat <"/proc/$1/stat"
-	grep -qx "${stat[38]}" <<<"$2"
+# time_inside PID MASK: starts a light task in that process's cgroup, on a CPU outside the mask, where
+# the stock scheduler would leave it. Prints the percentage of its time that it then ran inside.
+time_inside() {
+	local home away cgroup
+	home=$(cpus_in "$2") cgroup=$(sed -n 's/^0:://p' "/proc/$1/cgroup")
+	away=$(cpus_in "$(awk '$1 == "Cpus_allowed_list:" { print $2 }' "/proc/$1/status")" |
+		grep -vxF "$home" | tail -n 1)
+	[[ $away ]] || fail "the mask of $1 is all that it may use"
+	in_cgroup "$cgroup" ./load -b 300 -s 20000 -S "$away" -w 0.5 -d 3 | awk -v home=" ${home//$'\n'/ } " '
+		$1 == "cpu" { total += $3; if (index(home, " " $2 " ")) inside += $3 }
+		END { printf "%d\n", 100 * inside / total }'
 }
 
-# looks_inside PID MASK: puts the task outside the mask, lets go, and asks the kernel four times where
-# it runs. Prints how many looks found it inside.
-looks_inside() {
-	local home away inside=0
-	home=$(cpus_in "$2")
-	mapfile -t away < <(cpus_in 0-3 | grep -vxF "$home")
-	((${#away[@]})) || fail "the mask of $1 is the whole machine"
-	# An observer inside the mask would itself make the task spill.
-	taskset -pc "${away[0]}" $BASHPID >/dev/null
-	taskset -pc "${away[-1]}" "$1" >/dev/null
-	wait_for 30 runs_on "$1" "${away[-1]}"
-	taskset -pc 0-3 "$1" >/dev/null
-	for _ in 1 2 3 4; do
-		sleep 0.5
-		! runs_on "$1" "$home" || inside=$((inside + 1))
-	done
-	echo $inside
-}
-
-# residency PID: the percentage of twenty looks that found the task inside its mask. The agent may
-# move the mask meanwhile, and such a round was judged by the wrong one.
+# residency PID: the agent may move the mask meanwhile, and such a round was judged by the wrong one.
 residency() {
-	local mask looks inside=0 rounds=0
-	for _ in {1..15}; do
+	local mask inside
+	for _ in {1..10}; do
 		wait_for 30 agents_mask "$1" >/dev/null
-		mask=$(agents_mask "$1") && looks=$(looks_inside "$1" "$mask") || return
-		[[ $(agents_mask "$1") == "$mask" ]] || continue
-		inside=$((inside + looks))
-		((++rounds < 5)) || { echo $((inside * 5)) && return; }
+		mask=$(agents_mask "$1") && inside=$(time_inside "$1" "$mask") || return
+		[[ $(agents_mask "$1") != "$mask" ]] || { echo "$inside" && return; }
 	done
 	fail "the mask of $1 keeps moving"
 }
 
 expect_steered() {
 	wait_for 120 agents_mask "$2"
-	expect "$1, percent of looks inside its mask" "$(residency "$2")" '>=' 75
+	expect "$1, percent of its time inside its mask" "$(residency "$2")" '>=' 75
 }
 
 # The boot does not wait for the unit.
@@ -109,9 +95,7 @@ as_newcomer() {
 # follow HEADING: runs the first block of commands under that heading of the manual, as written.
 follow() {
 	local commands
-	commands=$(awk -v heading="## $1" '$0 == heading { found = 1 }
-		found && /^```/ { if (inside++) exit; next } inside' $CHECKOUT/docs/install.md)
-	[[ $commands ]] || fail "docs/install.md has no commands under '$1'"
+	commands=$(commands_under $CHECKOUT/docs/install.md "$1")
 	as_newcomer "cd $CHECKOUT; set -x; $commands"
 }
 
@@ -122,7 +106,7 @@ expect_installed() {
 }
 
 nothing_is_left() {
-	expect_text files "$(find / /run -xdev -regex '/home\|/run/stage\|/run/systemd' -prune -o \
+	expect_text files "$(find / /run -xdev -regex $OVERRIDE'\|/home\|/run/stage\|/run/systemd' -prune -o \
 		\( -name '*affinity?tailor*' -o -name 'atctl*' \) -print)" ''
 	expect_text "module lists" "$(grep -l affinity_tailor /proc/modules /lib/modules/*/modules.dep)" ''
 	expect_text "in sysfs" "$(find /sys/kernel /sys/module -maxdepth 2 -name affinity_tailor)" ''
@@ -131,3 +115,5 @@ nothing_is_left() {
 	expect_text users "$(getent passwd affinity-tailor)" ''
 	expect_text DKMS "$(dkms status)" ''
 }
+
+[[ ! -d prebuilt ]] || use_prebuilt_modules

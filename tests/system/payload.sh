@@ -1,62 +1,68 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
-# Usage: suite=bookworm|trixie payload.sh debs|released|git|image DIR VERSION
+# Usage: suite=bookworm|trixie payload.sh debs|released|rpms|git|image DIR VERSION
 # Makes, on the host where it is quick, something that a stage needs, and puts it in DIR.
+# With the module's source goes DIR/prebuilt, what the guest's compiler and headers make of it.
 set -euo pipefail
 shopt -s inherit_errexit
+# shellcheck source=tests/vm/common.sh
+. "$(dirname "$0")/../vm/common.sh"
+# shellcheck source=tests/system/containers.sh
+. "$top/tests/system/containers.sh"
 
 RELEASED=5f6109b
 
 into=$2 version=$3
 scratch=$(mktemp -d)
-buildah=(buildah --root "$scratch/store" --runroot "$scratch/run" --storage-driver vfs)
-trap '"${buildah[@]}" rm --all >/dev/null; rm -rf "$scratch"' EXIT
+trap 'rm -rf "$scratch"' EXIT
 unset MAKEFLAGS MAKELEVEL
 
-# container_of KIND: prints the name of a new container with one of root.sh's roots.
-container_of() {
-	local root container
-	root=$(tests/system/root.sh "$1")
-	container=$("${buildah[@]}" from scratch)
-	"${buildah[@]}" add -q "$container" "$root/root.tar" /
-	"${buildah[@]}" config --env PATH=/usr/sbin:/usr/bin:/sbin:/bin "$container"
-	echo "$container"
+checkout() {
+	git ls-files -z --cached --others --exclude-standard | tar --null --ignore-failed-read -cT -
 }
 
-# build_debs COMMAND: builds the source on standard input, a tar file, on the guest's release.
-build_debs() {
-	local container
-	mkdir "$scratch/source"
-	tar -C "$scratch/source" -x
+# build COMMANDS: runs them on the guest's release, in the source that standard input has as a tar file.
+build() {
+	local container objects=$cache/system/ccache-$suite
 	container=$(container_of builder)
-	"${buildah[@]}" run --isolation chroot --volume "$scratch/source:/source" \
-		--workingdir /source "$container" sh -ec "$1"
-	cp "$scratch"/source/build/deb/*.deb "$into"
+	rm -rf "$scratch/source"
+	mkdir -p "$scratch"/{source,dkms} "$objects"
+	tar -C "$scratch/source" -x
+	buildah run --volume "$scratch/source:/source" --volume "$scratch/dkms:/var/lib/dkms" \
+		--volume "$into:/into" --volume "$objects:/objects" \
+		--volume "$top/tests/system:/tests:ro" --workingdir /source "$container" \
+		bash -ec ". /tests/builder.sh; $1"
 }
 
 make_debs() {
-	git ls-files -z --cached --others --exclude-standard | tar --null -cT - |
-		build_debs 'make -s deb; lintian --allow-root --fail-on error build/deb/*.changes'
+	checkout | build 'make -s deb; lintian --allow-root --fail-on error build/deb/*.changes
+		cp build/deb/*.deb /into; build_module old new'
 	echo "ok the_packages_build_and_lintian_finds_no_error"
 }
 
 make_released() {
-	git archive $RELEASED | build_debs 'DEB_BUILD_OPTIONS=noopt make -s deb'
+	git archive $RELEASED |
+		build 'DEB_BUILD_OPTIONS=noopt make -s deb; cp build/deb/*.deb /into; build_module old'
+}
+
+# No release has had RPMs, so the upgrade is to the same source under the next number.
+make_rpms() {
+	cp packaging/source.sh "$into"
+	checkout | build 'make -s rpm; make -s lint-rpm; cp -r build/rpm /into/first; build_module old'
+	echo "ok the_packages_build_and_rpmlint_passes_them"
+	checkout | build "sed -i 's/\"$version\"/\"$version.1\"/' dkms.conf
+		make -s rpm; cp -r build/rpm /into/next; build_module old"
 }
 
 make_git() {
 	git clone -q --bare --no-hardlinks . "$into/affinity-tailor.git"
+	git archive HEAD | build 'precompile'
 }
 
-# The shipped recipe, unchanged. No registry is asked: a Debian made from this machine's apt sources
-# takes the name of the base image, in a store that is thrown away.
 make_image() {
-	local base container
-	base=$(sed -n 's/^ARG BASE=//p' packaging/kubernetes/Containerfile)
-	container=$(suite=bookworm container_of container)
-	"${buildah[@]}" commit -q --rm "$container" "$base"
-	make -s image IMAGE_BUILD="${buildah[*]} build --isolation chroot --pull-never"
-	"${buildah[@]}" push -q "localhost/affinity-tailor:$version" \
+	provide_base_image
+	make -s image IMAGE_BUILD='buildah build --layers --pull-never'
+	buildah push -q "localhost/affinity-tailor:$version" \
 		"docker-archive:$into/image.tar:localhost/affinity-tailor:$version"
 	cp build/daemonset.yaml "$into"
 }

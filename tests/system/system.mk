@@ -3,13 +3,21 @@
 
 RELEASES ?= debian13 debian12
 
-.PHONY: test-system run-system run-packaging
+.PHONY: test-system test-rpm run-system run-packaging
 
 test-system: ## install, upgrade and remove in Debian guests (slow); choose with RELEASES=, STAGES=
-	@tests/packages.sh system
+	@tests/packages.sh build system
 	$(call run_layers,system)
 
-run-system:
+test-rpm: ## lint the RPMs, and install, upgrade and remove them in a Debian guest (slow)
+	@$(MAKE) --no-print-directory test-system RELEASES=debian13 STAGES=rpm
+
+# Static, so that it runs on any release and in any container.
+$(BUILD)/static/%: $(BUILD)/obj/tests/guest/tools/%.o $(LIB)
+	@mkdir -p $(@D)
+	$(CC) $(CFLAGS) -static -s -pthread -o $@ $^ -lhwloc -lm
+
+run-system: $(BUILD)/static/load
 	@$(foreach release,$(RELEASES),tests/system/run.sh $(release) $(VERSION) $(RESULTS) $(STAGES) &&) true
 
 ifneq ($(origin UNITS),command line)

@@ -7,10 +7,18 @@
 # shellcheck source=tests/system/lib.sh
 . ./lib.sh
 
-one_command_steers_the_host() {
-	# Under emulation, optimising the programs takes minutes.
+# Here make and DKMS do run the compiler, though behind a cache that has most of its answers.
+compile_through_the_cache() {
+	rm $OVERRIDE
+	cp -r ccache /var/cache/
+	cp ccache.conf /etc/
 	echo CFLAGS=-O0 >>/etc/environment
-	echo 'Defaults env_file=/etc/environment' >/etc/sudoers.d/environment
+	echo "Defaults env_file=/etc/environment, secure_path=\"/usr/lib/ccache:$PATH\"" \
+		>/etc/sudoers.d/environment
+}
+
+one_command_steers_the_host() {
+	compile_through_the_cache
 	systemd-sysusers --inline 'u newcomer 1000 - /home/newcomer /bin/bash'
 	install -d -o newcomer /home/newcomer
 	chown -R newcomer affinity-tailor.git

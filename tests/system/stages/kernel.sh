@@ -12,4 +12,12 @@ dkms_rebuilds_for_a_new_kernel() {
 	expect_installed "$VERSION" "$(uname -r)"
 }
 
-run_cases dkms_rebuilds_for_a_new_kernel
+# The next stage looks for them.
+settings_are_saved() {
+	it_steers
+	printf '[module]\nscan-limit = 9\n' >/etc/affinity-tailor.conf.d/site.conf
+	atctl set --persist dbus.service 3
+	atctl disable --persist
+}
+
+run_cases dkms_rebuilds_for_a_new_kernel settings_are_saved

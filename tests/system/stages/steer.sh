@@ -25,6 +25,7 @@ a_container_is_steered() {
 		/usr/bin/busybox sh /run/stage/light.sh
 	expect_steered "the container" "$(podman inspect --format '{{.State.Pid}}' light)"
 	expect_text "its cgroup" "$(atctl show --json)" '*machine.slice*libpod-*'
+	expect_text "its name" "$(atctl explain container:light)" '*workload: *container:light*'
 	podman rm --force --time 0 light
 }
 
@@ -36,7 +37,7 @@ nothing_comes_home_when_disabled() {
 	wait_for 120 agents_mask "$pid"
 	atctl disable
 	trap 'atctl enable; systemctl stop control' EXIT
-	expect "percent of looks inside the mask" "$(residency "$pid")" '<' 75
+	expect "percent of its time inside the mask" "$(residency "$pid")" '<' 75
 }
 
 a_reload_reads_the_configuration() {

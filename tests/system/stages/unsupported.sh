@@ -11,6 +11,7 @@ conf=/usr/src/affinity-tailor-$VERSION/dkms.conf
 
 the_kernel_installs_and_the_reason_is_shown() {
 	local parts
+	rm "$PREBUILT/$VERSION-$NEW_KERNEL.ko"
 	it_steers
 	parts=$(apt-get -s install "linux-image-$NEW_KERNEL" "linux-headers-$NEW_KERNEL" |
 		awk '$1 == "Inst" { print $2 }')
