@@ -2,6 +2,10 @@
 /*
  * Access to structures that are private to the scheduler. Their layout changes even
  * within a stable series, so the offsets come from the running kernel's BTF.
+ *
+ * Nothing orders one unlocked reading here against another, so two of them can disagree, on arm64
+ * in either direction. Each is one aligned load, and serves as a hint. What a pointer leads to is
+ * ordered after it by the address dependency, and kept valid by RCU.
  */
 #ifndef AT_COMPAT_LAYOUT_H
 #define AT_COMPAT_LAYOUT_H

@@ -14,7 +14,10 @@
 #include "compat/direct.h"
 #include "sched/hooks.h"
 
-/* The trampoline reads these in order, up to an empty one. */
+/*
+ * The trampoline reads these in turn, up to an empty one. They are complete before any CPU can, as
+ * are the static calls, because ftrace interrupts every CPU to patch the call sites.
+ */
 __visible struct at_route at_routes[AT_NR_HOOKS + 1] __ro_after_init;
 /* It sets this when it finds no route. */
 __visible bool at_diverted __read_mostly;

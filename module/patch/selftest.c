@@ -11,6 +11,7 @@
 #define POLL_MS 20
 #define MAX_RUNS 30
 
+/* Only the watcher writes it. Like at_hooks_seen it only grows, and guards no other data. */
 static unsigned int runs;
 
 /* A CPU that is balanced with others, or -1 on a machine where the balancer never runs. */
