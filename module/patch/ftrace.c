@@ -15,8 +15,8 @@
 #include "sched/hooks.h"
 
 /*
- * The trampoline reads these in turn, up to an empty one. They are complete before any CPU can, as
- * are the static calls, because ftrace interrupts every CPU to patch the call sites.
+ * The trampoline reads these in turn, up to an empty one. They and the static calls are written before
+ * the call sites are, and patching text has a full barrier on both architectures.
  */
 __visible struct at_route at_routes[AT_NR_HOOKS + 1] __ro_after_init;
 /* It sets this when it finds no route. */
