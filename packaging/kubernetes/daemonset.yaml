@@ -16,6 +16,7 @@ spec:
       labels:
         app.kubernetes.io/name: affinity-tailor
       annotations:
+        kubectl.kubernetes.io/default-container: agent
         prometheus.io/scrape: "true"
         prometheus.io/port: "9745"
     spec:

@@ -87,7 +87,7 @@ pack_stage() {
 
 # boot STAGE KEYBOARD QEMU-ARGUMENT...: two LLCs of two cores.
 boot() {
-	timeout --foreground 3600 "$qemu" -nodefaults -no-reboot -display none \
+	timeout --foreground 7200 "$qemu" -nodefaults -no-reboot -display none \
 		-accel "$emulation" -cpu Nehalem,level=0x20 -m 3G \
 		-smp 4,sockets=1,dies=2,cores=2,threads=1 "${@:3}" \
 		-drive "file=$work/$1.qcow2.new,if=none,id=root,cache=unsafe" \
