@@ -14,8 +14,9 @@ mkdir -p "$dir"
 exec 9>"$dir.lock"
 flock 9
 
+# By content, and without the times: a file that was edited during a build must look newer than it.
 copy() {
-	rsync -a --include='*/' --exclude='*.mod.c' --exclude=probed.h --include='*.[ch]' \
+	rsync -rlpc --include='*/' --exclude='*.mod.c' --exclude=probed.h --include='*.[ch]' \
 		--include=Kbuild --include=dkms.conf --exclude='*' --delete "$@"
 }
 
