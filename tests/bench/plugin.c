@@ -12,8 +12,7 @@
 #include <string.h>
 
 #include "cache.h"
-#include "model.h"
-#include "qemu.h"
+#include "command.h"
 
 #define MAX_CPUS 256
 
@@ -103,25 +102,6 @@ static void on_command(unsigned int cpu, void *command)
 		fflush(out);
 		break;
 	}
-}
-
-/* The model_command that @insn is, or 0. */
-static uint32_t command_of(const struct qemu_insn *insn)
-{
-	const size_t opcode_size = strlen(MODEL_OPCODE);
-	uint32_t command;
-	char bytes[16];
-
-	if (qemu_plugin_insn_data(insn, bytes, sizeof(bytes)) != opcode_size + sizeof(command) ||
-	    memcmp(bytes, MODEL_OPCODE, opcode_size))
-		return 0;
-	memcpy(&command, bytes + opcode_size, sizeof(command));
-	return command >= MODEL_WARM && command <= MODEL_END ? command : 0;
-}
-
-static void *as_data(uintptr_t number)
-{
-	return (void *)number; /* NOLINT(performance-no-int-to-ptr): never dereferenced */
 }
 
 static void on_translate(uint64_t plugin, struct qemu_block *block)

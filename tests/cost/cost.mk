@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-2.0
-.PHONY: bench-cost
+.PHONY: bench-cost bench-crowd
 bench-cost: deps ## instructions on the scheduler's paths, stock against ours
 	@$(SUBMAKE) $(addprefix bench-cost-,$(or $(KERNEL),$(ALL_KERNELS)))
 
@@ -7,5 +7,15 @@ bench-cost: deps ## instructions on the scheduler's paths, stock against ours
 bench-cost-%: $(BUILD)/guest/pingpong $(BUILD)/guest/nlcheck
 	@tests/vm/run.sh --kernel $* --machine wide64 --append maxcpus=1 --timeout 1800 \
 		--qemu '-icount shift=0,sleep=off -bios qboot.rom' \
-		$(addprefix --program ,$^) tests/cost/guest.sh >$(BUILD)/cost-$*.txt; \
+		--file tests/cost/lib.sh:/cost.sh $(addprefix --program ,$^) tests/cost/guest.sh >$(BUILD)/cost-$*.txt; \
 	status=$$?; cat $(BUILD)/cost-$*.txt; exit $$status
+
+$(BUILD)/cost/lines.so: tests/cost/lines.c $(wildcard tests/bench/*.h)
+	@mkdir -p $(@D)
+	$(CC) $(AT_CFLAGS) $(CFLAGS) -shared -fPIC -o $@ $<
+
+bench-crowd: deps ## the same and remote cache lines, with 64 and 256 CPUs busy; or CPUS=, KERNEL=
+	@$(SUBMAKE) $(BUILD)/cost/lines.so $(BUILD)/guest/nlcheck
+	@for cpus in $(or $(CPUS),64 256); do \
+		tests/cost/crowd.sh $(BUILD) $(or $(KERNEL),debian13-newest) $$cpus || failed=1; \
+	done; exit $${failed:-0}

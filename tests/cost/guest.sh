@@ -1,43 +1,12 @@
 #!/bin/sh
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
-# Runs under -icount, where the TSC counts instructions. "Stock" is the same boot before the module
-# is loaded. Fails if a ratio is past its target.
-# shellcheck source=tests/guest/lib.sh
-. /lib.sh
-set -e
+# The cost on a quiet machine. "Stock" is the same boot before the module is loaded. Fails if a ratio
+# is past its target.
+# shellcheck source=tests/cost/lib.sh
+. /cost.sh
 
-COST=/sys/module/cost/parameters
-MASK_CPU=2
 missed=0
-
-address_of() {
-	awk -v name="$1" '$3 == name { print "0x" $1; exit }' /proc/kallsyms
-}
-
-online_up_to() {
-	for cpu in $(seq 1 $(($1 - 1))); do
-		echo 1 >"/sys/devices/system/cpu/cpu$cpu/online"
-	done
-}
-
-# selection CGROUP: the cost of choosing a CPU for a task that sleeps there, seen from CPU 0.
-selection() {
-	mkdir -p "$CG/$1"
-	taskset -c $MASK_CPU sleep 100000 &
-	sleep 0.05
-	echo $! >"$CG/$1/cgroup.procs"
-	taskset -p ffffffffffffffff $! >/dev/null
-	taskset -c 0 sh -c "echo $! >$COST/measure"
-	kill $!
-	cat $COST/result
-}
-
-worst_selection() {
-	echo 1 >$COST/all_busy
-	selection masked
-	echo 0 >$COST/all_busy
-}
 
 cold_selection() {
 	address_of at_table >$COST/table
@@ -59,7 +28,6 @@ kernel_kb() {
 	awk '/^(Slab|Percpu):/ { sum += $2 } END { print sum }' /proc/meminfo
 }
 
-insmod /cost.ko select="$(address_of select_task_rq_fair)"
 mkdir -p $CG/masked $CG/partner $CG/plain
 online_up_to 4
 stock=$(selection plain)
@@ -70,6 +38,7 @@ load_module
 nlcheck fill 8
 nlcheck set "$(stat -c %i $CG/partner)" 1 $MASK_CPU 3
 nlcheck set "$(stat -c %i $CG/masked)" 1 $MASK_CPU 3
+# shellcheck disable=SC2031 # it comes from the kernel command line
 printf '%-52s %6s %6s %6s %6s\n' "$(uname -r), ${hooking:-livepatch}, instructions" base ours ratio target
 masked=$(selection masked)
 row "selection with a mask, against stock" "$stock" "$masked" 1.5
@@ -91,16 +60,7 @@ bytes=$((($(kernel_kb) - before) * 1024 / 9990))
 row "selection with 10,000 entries, against 10" "$masked" "$(selection masked)" 1.1
 row "the same, first after a table change" "$cold" "$(cold_selection masked)"
 
-# Here stock is the same call with steering off, less what the hook then adds.
 echo 0 >$SYSFS/enabled
-hook=$(($(selection masked) - stock))
-row "selection with steering off, against stock" "$stock" $((stock + hook))
-for cpus in 16 64; do
-	online_up_to $cpus
-	echo 0 >$SYSFS/enabled
-	base=$(($(worst_selection) - hook))
-	echo 1 >$SYSFS/enabled
-	row "selection with all $cpus CPUs busy, against stock" $base "$(worst_selection)"
-done
+row "selection with steering off, against stock" "$stock" "$(selection masked)"
 echo "kernel memory per entry, with 64 possible CPUs: $bytes bytes"
 [ $missed = 0 ]
