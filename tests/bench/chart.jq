@@ -4,7 +4,7 @@ include "figures";
 
 # Colours that stay apart in the common kinds of colour blindness.
 def colour: {stock: "#8c8c8c", cas: "#009e73", "cas-eager": "#d55e00",
-	cpuset: "#e69f00", chiplet: "#56b4e9", core: "#cc79a7", unified: "#005a9c"}[.];
+	cpuset: "#e69f00", chiplet: "#56b4e9", core: "#cc79a7", unified: "#005a9c"}[.] // "#222";
 
 def left: 96;
 def top: 116;

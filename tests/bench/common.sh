@@ -5,7 +5,7 @@
 # shellcheck disable=SC2154
 
 ALL_ROWS="mix-30 mix-60 mix-90 burst overcommit stream programs split chain messages hackbench surf"
-ALL_ARMS="unified chiplet core stock cpuset cas cas-eager"
+ALL_ARMS="unified wait chiplet core stock cpuset cas cas-eager"
 ROWS=${ROWS:-$ALL_ROWS} ARMS=${ARMS:-$ALL_ARMS} REPEATS=${REPEATS:-3}
 
 refuse() {
@@ -36,11 +36,13 @@ in_order() {
 # Every comparison needs stock, and stock needs the masks of unified.
 # shellcheck disable=SC2086
 check_choices() {
+	local waits
+	waits=$(printf '%s\n' $ARMS | sed -n '/^wait-[1-9][0-9]\{0,4\}$/p' | sort -t- -k2n -u | xargs)
 	among row "$ALL_ROWS" $ROWS
-	among arm "$ALL_ARMS" $ARMS
+	among arm "$ALL_ARMS ${waits:-wait-MICROSECONDS}" $ARMS
 	case $REPEATS in '' | 0* | *[!0-9]*) refuse "REPEATS is '$REPEATS'; give 1 or more" ;; esac
 	ROWS=$(in_order "$ALL_ROWS" "$ROWS")
-	ARMS=$(in_order "$ALL_ARMS" "unified stock $ARMS")
+	ARMS=$(in_order "$ALL_ARMS $waits" "unified stock $ARMS")
 }
 
 # The programs' own scores in a run's directory, as JSON.

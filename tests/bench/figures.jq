@@ -2,7 +2,7 @@
 # What the tables and the chart share. Both read results.json.
 
 def arms: .rows[0].arms as $ran | ["stock", "cas", "cas-eager", "cpuset", "chiplet", "core", "unified"]
-	| map(select($ran[.]));
+	| map(select($ran[.])) + ($ran | keys_unsorted | map(select(startswith("wait"))));
 
 def fixed($places):
 	(. * pow(10; $places) | round | tostring) as $digits

@@ -24,6 +24,7 @@ here=$(dirname "$(realpath "$0")")
 WORKLOADS=$CG/at-bench
 TRACE=/sys/kernel/tracing/instances/at-bench
 EVENTS="sched_switch sched_wakeup sched_migrate_task"
+RECOMMENDED_WAIT_US=8000
 CAS=/sys/kernel/debug/sched/llc_balancing
 
 out=$(realpath "$1") repeat=$2
@@ -78,9 +79,14 @@ set_kernel_for_arm() {
 }
 
 start_agent() {
+	local algorithm="$arm" wait_us=0
+	case $arm in
+	wait) algorithm=unified wait_us=$RECOMMENDED_WAIT_US ;;
+	wait-*) algorithm=unified wait_us=${arm#wait-} ;;
+	esac
 	cat >agent.conf <<-EOF
 		[agent]
-		algorithm = $arm
+		algorithm = $algorithm
 		interval-ms = 500
 		warmup-samples = 2
 		[workload]
@@ -89,6 +95,7 @@ start_agent() {
 		[workload]
 		match = /at-bench/*
 		steer = yes
+		wait-us = $wait_us
 	EOF
 	affinity-tailord --config agent.conf >agent.log 2>&1 &
 	agent=$!
@@ -239,7 +246,8 @@ trap tear_down EXIT
 trap 'exit 1' HUP INT TERM
 set_up
 insert_module
-run_rows "unified chiplet core" "$@"
+# shellcheck disable=SC2086
+run_rows "unified $(printf '%s\n' $ARMS | sed -n '/^wait/p') chiplet core" "$@"
 unload_module
 run_rows "stock cpuset" "$@"
 if [ -d $CAS ]; then

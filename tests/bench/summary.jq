@@ -22,21 +22,24 @@ def summarise_row: {
 	row: .[0].row,
 	arms: (groups(.arm) | map({(.[0].arm): (figure_spreads + {scores: score_spreads})}) | add)};
 
-def ratio($figure): .arms.unified[$figure].mean / ([.arms.stock[$figure].mean, 1e-9] | max);
+def ratio($figure): .arms[.arm][$figure].mean / ([.arms.stock[$figure].mean, 1e-9] | max);
 
 def at_least($figure; $value; $bound):
-	{row, $figure, $value, relation: "at least", $bound, met: ($value >= $bound)};
+	{row, arm, $figure, $value, relation: "at least", $bound, met: ($value >= $bound)};
 def at_most($figure; $value; $bound):
-	{row, $figure, $value, relation: "at most", $bound, met: ($value <= $bound)};
+	{row, arm, $figure, $value, relation: "at most", $bound, met: ($value <= $bound)};
 
 def against_best_cas($figure):
-	.arms.unified[$figure].mean / ([.arms["cas", "cas-eager"][$figure].mean] | max);
+	.arms[.arm][$figure].mean / ([.arms["cas", "cas-eager"][$figure].mean] | max);
 
-def misses_bound: {"mix-30": 0.7, "mix-60": 0.17, "mix-90": 0.33, split: 0.45}[.row] // 1.05;
+def misses_bound:
+	({"mix-30": 0.7, "mix-60": 0.17, "mix-90": 0.33, split: 0.45}
+		+ (if .arm == "wait" then {"mix-60": 0.12, "mix-90": 0.20} else {} end)) as $bounds
+	| $bounds[.row] // 1.05;
 
-# Those of "unified". Within the spread means that its mean is no more than stock's worst repeat.
+# Those of .arm. Within the spread means that its mean is no more than stock's worst repeat.
 def targets:
-	(select(.row == "mix-60")
+	(select(.row == "mix-60" and .arm == "unified")
 		| at_least("residency"; .arms.unified.residency.mean; 0.9),
 		at_most("workload_switches_ratio"; ratio("workload_switches_per_s"); 0.3)),
 	(select(.arms.stock.modelled_llc_mpki)
@@ -45,10 +48,10 @@ def targets:
 		| at_least("modelled_throughput_ratio"; against_best_cas("modelled_ipc");
 			if .row == "mix-60" or .row == "mix-90" then 1 else 0.98 end)),
 	(select(.row | test("^mix-|^burst$"))
-		| at_most("wakeup_p99_ratio"; ratio("wakeup_p99_us"); 1.05)),
+		| at_most("wakeup_p99_ratio"; ratio("wakeup_p99_us"); if .arm == "wait" then 1.15 else 1.05 end)),
 	at_least("cpus_obtained_ratio"; ratio("cpus_obtained"); 0.97),
-	at_most("idle_wait_ms_per_s"; .arms.unified.idle_wait_ms_per_s.mean;
-		.arms.stock.idle_wait_ms_per_s.max);
+	(select(.arm == "unified") | at_most("idle_wait_ms_per_s"; .arms.unified.idle_wait_ms_per_s.mean;
+		.arms.stock.idle_wait_ms_per_s.max));
 
 (groups(.row) | map(summarise_row)) as $rows
-| {$machine, repeats: (map(.repeat) | max), targets: ($rows | map(targets)), $rows, runs: .}
+| {$machine, repeats: (map(.repeat) | max), targets: ($rows | map(. + {arm: ("unified", "wait")} | select(.arms[.arm]) | targets)), $rows, runs: .}

@@ -26,8 +26,10 @@ def verdict($places):
 		.bound | fixed($places)))" + (if .met then "" else " **missed**" end)
 	else "" end;
 
-def target_table:
-	heading("Targets for `unified`: \(.targets | map(select(.met)) | length) of \(.targets | length) met";
+def target_table($arm):
+	.targets |= map(select(.arm == $arm))
+	| select(.targets != [])
+	| heading("Targets for `\($arm)`: \(.targets | map(select(.met)) | length) of \(.targets | length) met";
 		["row", "residency", "workload switches, × stock", "modelled LLC misses, × stock",
 		"modelled throughput, × the better cas arm", "p99 wait, × stock", "CPU time, × stock",
 		"waiting beside an idle CPU, ms/s"]),
@@ -48,9 +50,18 @@ def overview($arms):
 		| join(" / ")), against_stock("unified"; "cpus_obtained")] | line),
 	"";
 
+def curve($arms):
+	select($arms != [] and .rows[0].arms.stock.modelled_ipc)
+	| heading("Waits, against `stock`: modelled misses / p99 wait / CPU time"; ["row", "unified"] + $arms),
+	(.rows[] | [.row, (("unified", $arms[]) as $arm
+		| [against_stock($arm; "modelled_llc_mpki", "wakeup_p99_us", "cpus_obtained")] | join(" / "))]
+		| line),
+	"";
+
 arms as $arms
 | overview($arms - ["stock"]),
-target_table,
+target_table("unified", "wait"),
+curve($arms | map(select(startswith("wait")))),
 score_table("operations_per_s"; "Throughput, operations a second"; $arms),
 score_table("p99_us"; "Latency, p99, µs"; $arms),
 figure_table(figures[]; $arms)
