@@ -17,8 +17,9 @@ unsigned int model_looks;
 static DEFINE_PER_CPU(struct at_scratch, scratch);
 static struct cpus mask, allowed, active, housekeeping, preferred, spill_mask, spill_allowed;
 static struct cpus busy, crowded, background, realtime, spill, raced, claimed;
-static struct cpus taken, stale, throttled, spill_throttled;
-static bool task_is_background, spill_is_background, waker_is_passing;
+static struct cpus taken, stale, throttled, spill_throttled, large;
+static bool task_is_background, spill_is_background, waker_is_passing, task_is_heavy;
+static u32 wait_us, spill_wait_us;
 
 static const unsigned long *parse(struct kunit *test, struct cpus *cpus, const char *list)
 {
@@ -35,9 +36,12 @@ static const unsigned long *all_but(struct kunit *test, struct cpus *cpus, const
 struct at_task model_load(struct kunit *test, const struct scene *scene)
 {
 	at_machine.nr_cpus = scene->nr_cpus ?: 16;
+	at_machine.nr_words = BITS_TO_LONGS(at_machine.nr_cpus);
 	at_machine.scan_limit = scene->scan_limit ?: 64;
 	at_machine.active = all_but(test, &active, scene->offline);
 	at_machine.housekeeping = all_but(test, &housekeeping, scene->isolated);
+	at_machine.large = all_but(test, &large, scene->small);
+	bitmap_and(large.bits, large.bits, housekeeping.bits, at_machine.nr_cpus);
 	at_machine.preferred = parse(test, &preferred, scene->neighbours);
 	at_machine.scratch = &scratch;
 	parse(test, &busy, scene->busy);
@@ -57,6 +61,9 @@ struct at_task model_load(struct kunit *test, const struct scene *scene)
 	spill_is_background = scene->spill_is_background;
 	task_is_background = scene->task_is_background;
 	waker_is_passing = scene->waker_is_passing;
+	task_is_heavy = scene->task_is_heavy;
+	wait_us = scene->wait_us;
+	spill_wait_us = scene->spill_wait_us;
 	model_looks = 0;
 
 	return (struct at_task){
@@ -109,7 +116,17 @@ void at_freemap_read(unsigned long *cpus)
 		__assign_bit(cpu, cpus, !at_cpu_foreground_tasks(cpu) || test_bit(cpu, stale.bits));
 }
 
-bool at_freemap_is_empty(void)
+const unsigned long *at_freemap_part(int cpu)
+{
+	static struct cpus part;
+
+	at_freemap_read(part.bits);
+	bitmap_and(part.bits, part.bits, at_cpu_llc(cpu), at_machine.nr_cpus);
+	return part.bits;
+}
+
+/* Here the stale CPUs stay in the map, as if they had become busy just after this. */
+bool at_freemap_is_empty(int near_cpu)
 {
 	static struct cpus map;
 
@@ -129,6 +146,7 @@ bool at_cpu_claim_if_idle(int cpu)
 
 unsigned long at_cpu_weight(int cpu)
 {
+	model_looks++;
 	return test_bit(cpu, realtime.bits) ? AT_WEIGHT_CLOSED : at_cpu_tasks(cpu) * 1024;
 }
 
@@ -175,6 +193,16 @@ bool at_waker_is_passing(void)
 bool at_task_is_background(const struct task_struct *p)
 {
 	return p ? spill_is_background : task_is_background;
+}
+
+bool at_task_is_heavy(const struct task_struct *p)
+{
+	return !p && task_is_heavy;
+}
+
+u32 at_task_wait_us(const struct at_task *task)
+{
+	return task->p ? spill_wait_us : wait_us;
 }
 
 bool at_task_is_throttled_on(const struct task_struct *p, int cpu)

@@ -20,6 +20,9 @@ struct scene {
 	bool task_is_background;
 	bool spill_is_background;
 	bool waker_is_passing;
+	bool task_is_heavy;
+	u32 wait_us;
+	u32 spill_wait_us;
 
 	const char *busy; /* one task */
 	const char *crowded; /* two tasks */
@@ -36,13 +39,14 @@ struct scene {
 	const char *spill_throttled;
 	const char *offline;
 	const char *isolated;
+	const char *small;
 	const char *neighbours; /* in other masks */
 };
 
 /* Sets the machine up as @scene says, and returns the scene's task. */
 struct at_task model_load(struct kunit *test, const struct scene *scene);
 
-/* Calls of at_cpu_state() since then. */
+/* Calls of at_cpu_state() and at_cpu_weight() since then. */
 extern unsigned int model_looks;
 
 #endif

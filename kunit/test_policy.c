@@ -88,6 +88,14 @@ static const struct wake_row wake_rows[] = {
 	{ "spill stays where it was", 3, { .mask = "4-7", .cpu = 3, .busy = "2,4-7" } },
 	{ "queue when all is busy", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all" } },
 
+	{ "a light task stays on a small CPU", 4, { .mask = "4-7", .cpu = 4, .small = "4-15" } },
+	{ "a heavy task takes a large core at home", 2,
+	  { .mask = "2-7", .cpu = 4, .small = "4-15", .task_is_heavy = true } },
+	{ "a heavy task spills to a large core", 0,
+	  { .mask = "4-7", .cpu = 4, .small = "4-15", .task_is_heavy = true } },
+	{ "a small core at home before a large one's sibling", 4,
+	  { .mask = "4-7", .cpu = 12, .busy = "0,2", .small = "4-15", .task_is_heavy = true } },
+
 	{ "affinity cuts the mask", 7, { .mask = "4-7", .allowed = "7-9", .cpu = 8 } },
 	{ "affinity bounds spill", AT_NO_CPU,
 	  { .mask = "4-7", .allowed = "7-8", .cpu = 8, .busy = "7-8" } },
@@ -120,6 +128,7 @@ static const struct row queue_rows[] = {
 	{ "no move home for an equal queue", 0, { .mask = "4-7", .busy = "all" }, 0 },
 	{ "stock choice when home is heavier", 0,
 	  { .mask = "4-7", .cpu = 4, .busy = "0", .crowded = "4-7" }, 0 },
+	{ "a mask of everything is no preference", AT_NO_HOME, { .mask = "all", .busy = "all" }, 0 },
 	{ "never behind real time", 0, { .mask = "4", .cpu = 4, .realtime = "0,4" }, 0 },
 };
 
@@ -131,6 +140,10 @@ static const struct row veto_rows[] = {
 	{ "give in to insistence", false, { .mask = "4-7", .cpu = 4, .busy = "0" }, 0, true },
 	{ "allow moves at home", false, { .mask = "4-7", .cpu = 4, .busy = "5" }, 5 },
 	{ "allow moves outside", false, { .mask = "4-7", .cpu = 1, .busy = "0" }, 0 },
+	{ "allow a heavy task to leave a small CPU", false,
+	  { .mask = "4-7", .cpu = 4, .busy = "0", .small = "4-7", .task_is_heavy = true }, 0 },
+	{ "veto its leaving for another small one", true,
+	  { .mask = "4-7", .cpu = 4, .busy = "0", .small = "0-7", .task_is_heavy = true }, 0 },
 	{ "allow leaving a dying CPU", false, { .mask = "4", .cpu = 4, .busy = "0", .offline = "4" }, 0 },
 };
 
@@ -139,6 +152,14 @@ static const struct row pull_rows[] = {
 	{ "no pull at home", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "4" } },
 	{ "pull to an idle core", 6, { .mask = "4-7", .busy = "0,4" } },
 	{ "pull within the LLC", 6, { .mask = "0-3,6", .cpu = 7, .busy = "7" } },
+	{ "a heavy task is lifted to a large core", 0,
+	  { .mask = "4-7", .cpu = 4, .busy = "4", .small = "4-15", .task_is_heavy = true } },
+	{ "a heavy task is not shuffled among small cores", AT_NO_CPU,
+	  { .mask = "4-7", .cpu = 4, .busy = "0-4", .small = "4-15", .task_is_heavy = true } },
+	{ "a heavy task is not pulled onto a small core", AT_NO_CPU,
+	  { .mask = "4-7", .busy = "0", .spill = "4", .spill_mask = "9", .small = "4-15", .task_is_heavy = true } },
+	{ "a heavy task goes home from another small core", 4,
+	  { .mask = "4-7", .cpu = 8, .busy = "0-3,8", .small = "4-15", .task_is_heavy = true } },
 	{ "no pull to a full home", AT_NO_CPU, { .mask = "4-7", .busy = "0,4-7" } },
 	{ "no pull against affinity", AT_NO_CPU, { .mask = "4-7", .allowed = "0", .busy = "0" } },
 	{ "no pull to a throttled CPU", 6, { .mask = "4-6", .busy = "0", .throttled = "4-5" } },
@@ -171,6 +192,31 @@ static const struct row pull_rows[] = {
 	{ "no trade onto an isolated CPU", AT_NO_CPU,
 	  { .mask = "4", .busy = "0", .spill = "4", .spill_mask = "9", .isolated = "0" } },
 };
+
+/* The running tasks are the model's spills. other_cpu is the wait. */
+#define WAITERS .wait_us = 900, .spill_mask = "4-7"
+static const struct row wait_rows[] = {
+	{ "wait on the previous CPU", 6, { .mask = "4-7", .cpu = 6, .spill = "4-7", WAITERS, .spill_wait_us = 900 }, 900 },
+	{ "the shorter wait counts", 4, { .mask = "4-7", .spill = "4-7", WAITERS, .spill_wait_us = 100 }, 100 },
+	{ "the shorter wait is its own", 4, { .mask = "4-7", .spill = "4-7", WAITERS, .spill_wait_us = 5000 }, 900 },
+	{ "not behind a task without a wait", AT_NO_CPU, { .mask = "4-7", .spill = "4-7", WAITERS } },
+	{ "not behind a task without a mask", AT_NO_CPU, { .mask = "4-7", .busy = "4-7", WAITERS, .spill_wait_us = 900 } },
+	{ "not behind a spill", AT_NO_CPU, { .mask = "8", .spill = "8", WAITERS, .spill_wait_us = 900 } },
+	{ "not behind a task that cannot be moved", AT_NO_CPU,
+	  { .mask = "4-7", .spill = "4-7", WAITERS, .spill_wait_us = 900, .spill_allowed = "4-7" } },
+	{ "never third", 7, { .mask = "4-7", .busy = "4-6", .spill = "4-7", WAITERS, .spill_wait_us = 900 }, 900 },
+	{ "not behind one that is on its way", 5,
+	  { .mask = "4-7", .spill = "4-7", .claimed = "4", WAITERS, .spill_wait_us = 900 }, 900 },
+};
+
+/* other_cpu was free when the move began, and flag says that the task's own CPU is crowded. */
+static const struct row confirm_rows[] = {
+	{ "the CPU is still free", 5, { .mask = "4-7", .busy = "0" }, 5 },
+	{ "another at home", 6, { .mask = "4-7", .busy = "0,5" }, 5 },
+	{ "a wakeup has claimed it", 6, { .mask = "4-7", .busy = "0", .claimed = "5" }, 5 },
+	{ "no move to a queue", AT_NO_CPU, { .mask = "4-7", .busy = "0,4-7" }, 5 },
+	{ "any free CPU from a queue", 2, { .mask = "4-7", .busy = "0,4-7" }, 5, true },
+};
 /* clang-format on */
 
 static void name_wake_row(const struct wake_row *row, char *name)
@@ -187,6 +233,8 @@ KUNIT_ARRAY_PARAM(wake, wake_rows, name_wake_row);
 KUNIT_ARRAY_PARAM(queue, queue_rows, name_row);
 KUNIT_ARRAY_PARAM(veto, veto_rows, name_row);
 KUNIT_ARRAY_PARAM(pull, pull_rows, name_row);
+KUNIT_ARRAY_PARAM(waits, wait_rows, name_row);
+KUNIT_ARRAY_PARAM(confirm, confirm_rows, name_row);
 
 static void wake(struct kunit *test)
 {
@@ -221,6 +269,25 @@ static void pull(struct kunit *test)
 	KUNIT_EXPECT_EQ(test, move.cpu, row->want);
 	KUNIT_EXPECT_EQ(test, !!move.evicted, row->flag);
 	KUNIT_EXPECT_EQ(test, move.evict_to, row->other_cpu);
+}
+
+static void waits(struct kunit *test)
+{
+	const struct row *row = test->param_value;
+	const struct at_task task = model_load(test, &row->scene);
+	u32 wait_us;
+
+	KUNIT_ASSERT_EQ(test, at_policy_wait(&task, &wait_us), row->want);
+	if (row->want >= 0)
+		KUNIT_EXPECT_EQ(test, wait_us, row->other_cpu);
+}
+
+static void confirm(struct kunit *test)
+{
+	const struct row *row = test->param_value;
+	const struct at_task task = model_load(test, &row->scene);
+
+	KUNIT_EXPECT_EQ(test, at_policy_confirm(&task, row->other_cpu, row->flag), row->want);
 }
 
 /* No task is queued in between, so only the claims keep these apart. */
@@ -259,6 +326,8 @@ static void a_full_machine_is_known_at_once(struct kunit *test)
 
 	KUNIT_EXPECT_EQ(test, at_policy_wake(&task, AT_WAKE_PLAIN, 0), AT_NO_CPU);
 	KUNIT_EXPECT_EQ(test, model_looks, 0);
+	KUNIT_EXPECT_EQ(test, at_policy_queue(&task, 0), 0);
+	KUNIT_EXPECT_LE(test, model_looks, 5);
 }
 
 /* CPUs with background work stay in the map, and are no use to more of it. */
@@ -325,7 +394,8 @@ static void wakeups_obey_the_rules(struct kunit *test)
 		if (cpu == task.cpu)
 			KUNIT_ASSERT_TRUE(test, BIT(cpu) & ((idle & mask) ?: idle));
 		else if (!(mask & usable) || !(usable & ~mask))
-			KUNIT_ASSERT_EQ(test, cpu, AT_NO_HOME);
+			KUNIT_ASSERT_EQ(test, cpu == AT_NO_CPU ? at_policy_queue(&task, 0) : cpu,
+					AT_NO_HOME);
 		else if (!idle)
 			KUNIT_ASSERT_EQ(test, cpu, AT_NO_CPU);
 		else
@@ -338,6 +408,8 @@ static struct kunit_case cases[] = {
 	KUNIT_CASE_PARAM(queue, queue_gen_params),
 	KUNIT_CASE_PARAM(veto, veto_gen_params),
 	KUNIT_CASE_PARAM(pull, pull_gen_params),
+	KUNIT_CASE_PARAM(waits, waits_gen_params),
+	KUNIT_CASE_PARAM(confirm, confirm_gen_params),
 	KUNIT_CASE(simultaneous_choices_differ),
 	KUNIT_CASE(scan_is_bounded),
 	KUNIT_CASE(a_full_machine_is_known_at_once),

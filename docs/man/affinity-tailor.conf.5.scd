@@ -94,6 +94,10 @@ then no file applies.
 *percentile* = _P_
 	Replaces the agent's percentile.
 
+*wait-us* = _N_
+	The longest that a task stays queued in its mask while a CPU elsewhere is
+	idle, 0 to 100000 microseconds. Default: 0.
+
 *group* = _NAME_ | *none* | *auto*
 	Workloads with the same _NAME_ share a mask. *none* is never grouped.
 

@@ -72,6 +72,10 @@ Give _CGROUP_ a mask, in place of the agent's, until it is cleared or the cgroup
 or the module goes. A CPU that the machine lacks is refused. One that is offline,
 isolated or outside the cpuset gets a remark, and is preferred once that changes.
 
+*--wait-us* _N_
+	Let a task queue inside the mask for up to _N_ microseconds (at most 100000)
+	instead of moving to an idle CPU under another cache. Default: 0.
+
 ## clear CGROUP
 
 Remove the cgroup's own mask. A running agent gives a workload a new one.

@@ -23,6 +23,7 @@
 #define AT_MAX_CPUS 8192 /* bits in AT_A_MASK; ERANGE beyond */
 #define AT_MAX_ENTRIES 32768 /* entries in the table; ENOSPC beyond */
 #define AT_MAX_BATCH 4096 /* AT_A_CHANGE attributes in one batch; E2BIG beyond */
+#define AT_MAX_WAIT_US 100000 /* AT_A_WAIT_US; ERANGE beyond */
 #define AT_WAKEUP_WINDOW_MS 1000 /* how far back AT_CMD_GET_WAKEUPS looks */
 
 /**
@@ -30,17 +31,19 @@
  * @AT_CMD_UNSPEC: unused
  * @AT_CMD_GET: Read the entry of AT_A_CGROUP_ID (ENOENT if the cgroup has none of its own), or
  *	with NLM_F_DUMP every entry in ascending order of ID. Takes AT_A_WANT_STATS. Each reply has
- *	AT_A_CGROUP_ID, AT_A_MASK, AT_A_OWNER and, for the agent's entries, AT_A_LEASE_MS.
- * @AT_CMD_SET: Create or change the entry of AT_A_CGROUP_ID. Needs AT_A_MASK; takes AT_A_OWNER.
+ *	AT_A_CGROUP_ID, AT_A_MASK, AT_A_OWNER, AT_A_WAIT_US unless it is 0 and, for the agent's
+ *	entries, AT_A_LEASE_MS.
+ * @AT_CMD_SET: Create or change the entry of AT_A_CGROUP_ID. Needs AT_A_MASK; takes AT_A_OWNER
+ *	and AT_A_WAIT_US.
  *	The operator may take over the agent's entry, but the agent gets EBUSY on the operator's.
  *	The agent renews a lease by setting the entry again. ENOENT if there is no such cgroup.
  * @AT_CMD_DEL: Remove the entry of AT_A_CGROUP_ID. Takes AT_A_OWNER, with the same rule.
  *	ENOENT if there is no such entry.
  * @AT_CMD_BATCH: Apply every AT_A_CHANGE, or none. Takes AT_A_OWNER and AT_A_SKIP_STALE.
  *	EINVAL if a cgroup appears twice.
- * @AT_CMD_EVENT: Sent to the "events" group when an entry appears, changes mask or owner, or
- *	goes. Has AT_A_EVENT and the attributes of a reply to AT_CMD_GET, without AT_A_STATS.
- *	Renewals send nothing.
+ * @AT_CMD_EVENT: Sent to the "events" group when an entry appears, changes mask, wait or
+ *	owner, or goes. Has AT_A_EVENT and the attributes of a reply to AT_CMD_GET, without
+ *	AT_A_STATS. Renewals send nothing.
  * @AT_CMD_GET_WAKEUPS: With NLM_F_DUMP only; EOPNOTSUPP from releases before this command. Tells
  *	which entries' tasks have woken another entry's in the last AT_WAKEUP_WINDOW_MS, estimated
  *	from samples. Each reply has AT_A_WAKER_ID, AT_A_CGROUP_ID (the woken) and AT_A_RATE. A pair
@@ -73,14 +76,16 @@ enum at_cmd {
  * @AT_A_WANT_STATS: Flag. Add AT_A_STATS to each reply. This reads one counter per CPU and
  *	covered cgroup, so ask only when you need them.
  * @AT_A_STATS: Nest of enum at_stat, replies only.
- * @AT_A_CHANGE: Nest, repeated, with NLA_F_NESTED. Holds AT_A_CGROUP_ID and either AT_A_MASK to
- *	set the entry or AT_A_DELETE to remove it.
+ * @AT_A_CHANGE: Nest, repeated, with NLA_F_NESTED. Holds AT_A_CGROUP_ID and either AT_A_MASK, with
+ *	an optional AT_A_WAIT_US, to set the entry or AT_A_DELETE to remove it.
  * @AT_A_DELETE: Flag, inside AT_A_CHANGE.
  * @AT_A_SKIP_STALE: Flag. Pass over changes that would fail with ENOENT or EBUSY, as cgroups
  *	vanish and operators act while a batch is being planned. When absent they fail the batch.
  * @AT_A_EVENT: u32, enum at_event, notifications only.
  * @AT_A_WAKER_ID: u64, replies only. The ID of the entry whose tasks did the waking.
  * @AT_A_RATE: u32, replies only. Wakeups per second.
+ * @AT_A_WAIT_US: u32, 0 when absent. The longest that a task stays queued inside the mask while a
+ *	CPU outside it is idle, in microseconds. Releases before this attribute refuse it (EINVAL).
  * @__AT_A_COUNT: not part of the contract
  */
 enum at_attr {
@@ -98,6 +103,7 @@ enum at_attr {
 	AT_A_EVENT = 11,
 	AT_A_WAKER_ID = 12,
 	AT_A_RATE = 13,
+	AT_A_WAIT_US = 14,
 	__AT_A_COUNT
 };
 
@@ -142,7 +148,7 @@ enum at_owner {
 
 /**
  * enum at_event - what happened to an entry
- * @AT_EVENT_SET: it was created, or its mask or owner changed
+ * @AT_EVENT_SET: it was created, or its mask, wait or owner changed
  * @AT_EVENT_DELETED: a request removed it
  * @AT_EVENT_LAPSED: its lease ran out
  * @AT_EVENT_CGROUP_GONE: its cgroup was removed

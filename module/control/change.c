@@ -26,20 +26,33 @@ static int parse_mask(struct genl_info *info, const struct nlattr *attr, struct 
 	return at_refuse(info, -ERANGE, attr, "the mask names a CPU that this machine cannot have");
 }
 
-static int parse_change(struct genl_info *info, struct nlattr *const *attrs, bool delete,
+static int parse_wait(struct genl_info *info, const struct nlattr *attr, struct at_mask *mask)
+{
+	mask->wait_us = attr ? nla_get_u32(attr) : 0;
+	if (mask->wait_us <= AT_MAX_WAIT_US)
+		return 0;
+	return at_refuse(info, -ERANGE, attr,
+			 "a wait is at most " __stringify(AT_MAX_WAIT_US) " microseconds");
+}
+
+static int parse_change(struct genl_info *info, struct nlattr *const *attrs, bool removes,
 			struct at_change *change)
 {
 	const struct nlattr *id = attrs[AT_A_CGROUP_ID], *mask = attrs[AT_A_MASK];
+	const struct nlattr *wait = attrs[AT_A_WAIT_US];
 
 	if (!id)
 		return at_refuse(info, -EINVAL, NULL, "the cgroup ID is missing");
 	change->id = nla_get_u64(id);
 	change->origin = id;
 
-	if (delete)
+	if (removes && wait)
+		return at_refuse(info, -EINVAL, wait, "a deletion takes no wait");
+	if (removes)
 		return mask ? at_refuse(info, -EINVAL, mask, "a deletion takes no mask") : 0;
-	return mask ? parse_mask(info, mask, change) :
-		      at_refuse(info, -EINVAL, id, "the mask is missing");
+	if (!mask)
+		return at_refuse(info, -EINVAL, id, "the mask is missing");
+	return parse_mask(info, mask, change) ?: parse_wait(info, wait, change->mask);
 }
 
 static int apply(struct genl_info *info, struct at_change *changes, unsigned int count)

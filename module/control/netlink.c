@@ -19,6 +19,7 @@ static const struct nla_policy get_policy[AT_A_MAX + 1] = {
 static const struct nla_policy set_policy[AT_A_MAX + 1] = {
 	[AT_A_CGROUP_ID] = ID_POLICY,
 	[AT_A_MASK] = MASK_POLICY,
+	[AT_A_WAIT_US] = { .type = NLA_U32 },
 	[AT_A_OWNER] = OWNER_POLICY,
 };
 
@@ -30,6 +31,7 @@ static const struct nla_policy del_policy[AT_A_MAX + 1] = {
 static const struct nla_policy change_policy[AT_A_MAX + 1] = {
 	[AT_A_CGROUP_ID] = ID_POLICY,
 	[AT_A_MASK] = MASK_POLICY,
+	[AT_A_WAIT_US] = { .type = NLA_U32 },
 	[AT_A_DELETE] = { .type = NLA_FLAG },
 };
 

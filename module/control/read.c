@@ -68,13 +68,15 @@ static int put_entry(struct sk_buff *skb, const struct at_entry *entry)
 {
 	struct nlattr *mask = nla_reserve(skb, AT_A_MASK, BITS_TO_U32(nr_cpu_ids) * sizeof(u32));
 	long lease = max_t(long, READ_ONCE(entry->expires) - jiffies, 0);
+	const struct at_mask *asked = at_entry_mask(entry);
 
 	if (!mask || nla_put_u64_64bit(skb, AT_A_CGROUP_ID, entry->id, AT_A_PAD) ||
 	    nla_put_u32(skb, AT_A_OWNER, entry->owner) ||
+	    (asked->wait_us && nla_put_u32(skb, AT_A_WAIT_US, asked->wait_us)) ||
 	    (entry->owner == AT_OWNER_AGENT &&
 	     nla_put_u32(skb, AT_A_LEASE_MS, jiffies_to_msecs(lease))))
 		return -EMSGSIZE;
-	bitmap_to_arr32(nla_data(mask), at_entry_cpus(entry), nr_cpu_ids);
+	bitmap_to_arr32(nla_data(mask), asked->cpus, nr_cpu_ids);
 	return 0;
 }
 

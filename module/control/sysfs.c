@@ -8,6 +8,7 @@
 #include "change.h"
 #include "patch/report.h"
 #include "patch/state.h"
+#include "sched/capacity.h"
 #include "sched/pullback.h"
 #include "sched/steering.h"
 #include "sched/waker.h"
@@ -60,6 +61,34 @@ static ssize_t hooks_show(struct kobject *kobj, struct kobj_attribute *attribute
 	return at_report_hooks(buf);
 }
 
+static ssize_t small_cpus_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
+{
+	cpumask_var_t cpus;
+	ssize_t length;
+
+	if (!zalloc_cpumask_var(&cpus, GFP_KERNEL))
+		return -ENOMEM;
+	at_capacity_get_small(cpus);
+	length = sysfs_emit(buf, "%*pbl\n", cpumask_pr_args(cpus));
+	free_cpumask_var(cpus);
+	return length;
+}
+
+static ssize_t small_cpus_store(struct kobject *kobj, struct kobj_attribute *attribute,
+				const char *buf, size_t count)
+{
+	cpumask_var_t cpus;
+	int err;
+
+	if (!zalloc_cpumask_var(&cpus, GFP_KERNEL))
+		return -ENOMEM;
+	err = bitmap_parselist(buf, cpumask_bits(cpus), nr_cpu_ids);
+	if (!err)
+		at_capacity_set_small(cpus);
+	free_cpumask_var(cpus);
+	return err ?: count;
+}
+
 static ssize_t tunable_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
 {
 	const struct tunable *tunable = container_of(attribute, struct tunable, attribute);
@@ -90,6 +119,7 @@ static struct kobj_attribute enabled = __ATTR_RW(enabled);
 static struct kobj_attribute enabled_writes = __ATTR_RO(enabled_writes);
 static struct kobj_attribute state = __ATTR_RO(state);
 static struct kobj_attribute hooks = __ATTR_RO(hooks);
+static struct kobj_attribute small_cpus = __ATTR_RW(small_cpus);
 static TUNABLE(scan_limit, at_machine.scan_limit, 1, AT_MAX_CPUS);
 static TUNABLE(pullback_interval_ms, at_pullback_interval_ms, 0, 10000);
 static TUNABLE(brief_waker_us, at_brief_waker_us, 0, 10000);
@@ -100,6 +130,7 @@ static struct attribute *attributes[] = {
 	&enabled_writes.attr,
 	&state.attr,
 	&hooks.attr,
+	&small_cpus.attr,
 	&scan_limit.attribute.attr,
 	&pullback_interval_ms.attribute.attr,
 	&brief_waker_us.attribute.attr,

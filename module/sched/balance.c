@@ -12,6 +12,7 @@
 #include "compat/cache_aware.h"
 #include "lookup.h"
 #include "policy.h"
+#include "wait.h"
 
 static bool count_veto(const struct at_entry *entry, bool veto)
 {
@@ -129,6 +130,8 @@ static bool veto_queued(struct task_struct *p, const struct lb_env *env)
 		return false;
 
 	task = at_task_on(from, p, entry);
+	if (at_wait_holds(&task) && at_leaves_home(&task, to))
+		return forgive_if(count_veto(entry, true), env);
 	return count_veto(
 		entry,
 		at_policy_veto(&task, to, domain->nr_balance_failed > domain->cache_nice_tries));

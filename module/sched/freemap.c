@@ -14,6 +14,8 @@
 
 #include "compat/tracepoints.h"
 #include "runqueue.h"
+#include "suitors.h"
+#include "words.h"
 
 /* A part belongs to the first CPU of its LLC. If LLCs change, the map is only less local. */
 static unsigned long __percpu *parts __ro_after_init;
@@ -29,70 +31,114 @@ static void add(int cpu)
 {
 	unsigned int number;
 
-	smp_mb(); /* the runqueue before the bit; pairs with at_freemap_update() */
+	smp_mb(); /* the runqueue before the bit; pairs with drop() */
 	if (test_bit(cpu, part_of(cpu)))
 		return;
 	number = min_t(unsigned int, cpumask_first(at_llc_span(cpu)), cpu);
 	if (READ_ONCE(per_cpu(part_number, cpu)) != number)
 		WRITE_ONCE(per_cpu(part_number, cpu), number);
 	set_bit(cpu, per_cpu_ptr(parts, number));
-	smp_mb__after_atomic(); /* the part before the summary; pairs with at_freemap_read() */
+	smp_mb__after_atomic(); /* the part before the summary; pairs with retire() */
 	if (!cpumask_test_cpu(number, &summary))
 		cpumask_set_cpu(number, &summary);
 }
 
-void at_freemap_update(int cpu)
+/* Takes a CPU that looked busy out of @part. False if it has become free since. */
+static __always_inline bool drop(int cpu, unsigned long *part)
 {
-	const struct rq *rq = at_cpu_rq(cpu);
-	unsigned long *part = part_of(cpu);
-
-	if (!at_rq_is_free(rq) && test_bit(cpu, part)) {
-		clear_bit(cpu, part);
-		smp_mb__after_atomic(); /* the bit before the runqueue; pairs with add() */
-	}
-	if (at_rq_is_free(rq))
-		add(cpu);
+	clear_bit(cpu, part);
+	smp_mb__after_atomic(); /* the bit before the runqueue; pairs with add() */
+	if (!at_rq_is_free(at_cpu_rq(cpu)))
+		return true;
+	add(cpu);
+	return false;
 }
 
-bool at_freemap_is_empty(void)
-{
-	return cpumask_empty(&summary);
-}
-
-static bool read_part(unsigned long *cpus, unsigned int number)
+/* Takes a part that looked empty out of the summary. False if it has gained a CPU since. */
+static bool retire(unsigned int number)
 {
 	const unsigned long *part = per_cpu_ptr(parts, number);
-	unsigned long any = 0;
 	unsigned int i;
 
-	for (i = 0; i < BITS_TO_LONGS(nr_cpu_ids); i++) {
-		const unsigned long word = READ_ONCE(part[i]);
-
-		cpus[i] |= word;
-		any |= word;
+	cpumask_clear_cpu(number, &summary);
+	smp_mb__after_atomic(); /* the summary before the part; pairs with add() */
+	at_for_each_word(i) {
+		if (READ_ONCE(part[i])) {
+			cpumask_set_cpu(number, &summary);
+			return false;
+		}
 	}
-	return any;
+	return true;
+}
+
+void at_freemap_update(int cpu)
+{
+	if (at_rq_is_free(at_cpu_rq(cpu)))
+		add(cpu);
+	else if (test_bit(cpu, part_of(cpu)))
+		drop(cpu, part_of(cpu));
+}
+
+const unsigned long *at_freemap_part(int cpu)
+{
+	return part_of(cpu);
+}
+
+static bool has_free_cpu(unsigned long *part)
+{
+	unsigned int cpu;
+
+	at_for_each_bit(cpu, part) {
+		if (at_rq_is_free(at_cpu_rq(cpu)) || !drop(cpu, part))
+			return true;
+	}
+	return false;
+}
+
+bool at_freemap_is_empty(int near_cpu)
+{
+	const unsigned int near = READ_ONCE(per_cpu(part_number, near_cpu));
+	unsigned int number;
+
+	if (has_free_cpu(per_cpu_ptr(parts, near)))
+		return false;
+	/* The near part stays in the summary, as this CPU will soon be free again. */
+	at_for_each_bit(number, cpumask_bits(&summary)) {
+		if (number != near && (has_free_cpu(per_cpu_ptr(parts, number)) || !retire(number)))
+			return false;
+	}
+	return true;
 }
 
 void at_freemap_read(unsigned long *cpus)
 {
-	unsigned int number;
+	unsigned int number, i;
 
-	bitmap_zero(cpus, nr_cpu_ids);
-	for_each_cpu(number, &summary) {
-		if (read_part(cpus, number))
-			continue;
-		cpumask_clear_cpu(number, &summary);
-		smp_mb__after_atomic(); /* the summary before the part; pairs with add() */
-		if (read_part(cpus, number))
-			cpumask_set_cpu(number, &summary);
+	at_for_each_word(i)
+		cpus[i] = 0;
+	at_for_each_bit(number, cpumask_bits(&summary)) {
+		const unsigned long *part = per_cpu_ptr(parts, number);
+		unsigned long any = 0;
+
+		at_for_each_word(i) {
+			const unsigned long word = READ_ONCE(part[i]);
+
+			cpus[i] |= word;
+			any |= word;
+		}
+		if (!any)
+			retire(number);
 	}
 }
 
 static void on_queue_change(void *data, struct rq *rq, int change)
 {
-	if (change < 0 && at_rq_is_free(rq))
-		add(at_read_uint(rq, AT_RQ_CPU));
+	if (change < 0 && at_rq_is_free(rq)) {
+		const int cpu = at_read_uint(rq, AT_RQ_CPU);
+
+		add(cpu);
+		at_suitors_offer(cpu);
+	}
 }
 
 int __init at_freemap_init(void)

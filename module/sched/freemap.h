@@ -15,8 +15,11 @@ void at_freemap_exit(void);
 /* Brings the map into line with the runqueue of @cpu. */
 void at_freemap_update(int cpu);
 
-/* True only if no CPU is free. */
-bool at_freemap_is_empty(void);
+/* Is no CPU free? Looks in the LLC of @near_cpu first, and corrects the map as it goes. */
+bool at_freemap_is_empty(int near_cpu);
+
+/* The part of the map that @cpu is in: its LLC's, unless the LLCs have just changed. */
+const unsigned long *at_freemap_part(int cpu);
 
 /* Copies the map to @cpus. */
 void at_freemap_read(unsigned long *cpus);

@@ -6,6 +6,7 @@
 #include "policy.h"
 #include "pullback.h"
 #include "sample.h"
+#include "wait.h"
 #include "waker.h"
 
 unsigned long at_hooks_seen __read_mostly;
@@ -22,8 +23,36 @@ static enum at_wake_kind wake_kind(int flags)
 	return at_waker_is_brief() ? AT_WAKE_SYNC_BRIEF : AT_WAKE_SYNC;
 }
 
+/* @cpu is a free CPU outside the mask, or what else the policy answered. */
+static noinline int select_without_room(const struct at_task *task, struct at_entry *entry, int cpu,
+					int flags)
+{
+	if (cpu >= 0)
+		cpu = at_pullback_reclaim(task, cpu);
+	if (cpu != AT_NO_HOME && at_task_wait_us(task) && flags & AT_WF_TTWU &&
+	    (cpu < 0 || !test_bit(cpu, task->mask)))
+		cpu = at_wait_begin(task, entry, cpu);
+
+	if (cpu < 0) {
+		const int stock_cpu = static_call(at_stock_select)(task->p, task->cpu, flags);
+
+		if (cpu == AT_NO_CPU)
+			cpu = at_policy_queue(task, stock_cpu);
+		if (cpu == AT_NO_HOME)
+			return stock_cpu;
+	} else if (at_policy_is_far(task, cpu)) {
+		at_pullback_watch(cpu);
+	}
+
+	if (test_bit(cpu, task->mask))
+		__this_cpu_inc(entry->counters->preferred);
+	else
+		__this_cpu_inc(entry->counters->spills);
+	return cpu;
+}
+
 static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int flags,
-				     const struct at_entry *entry)
+				     struct at_entry *entry)
 {
 	const struct at_task task = at_task_on(prev_cpu, p, entry);
 	int cpu = AT_NO_HOME;
@@ -35,27 +64,16 @@ static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int fl
 	if (flags & AT_WF_TTWU)
 		at_sample_wakeup(entry);
 
-	if (cpu < 0) {
-		int stock_cpu = static_call(at_stock_select)(p, prev_cpu, flags);
-
-		if (cpu == AT_NO_HOME)
-			return stock_cpu;
-		cpu = at_policy_queue(&task, stock_cpu);
-	} else if (!test_bit(cpu, task.mask)) {
-		cpu = at_pullback_before_spill(&task, cpu);
-	}
-
-	if (test_bit(cpu, task.mask))
-		__this_cpu_inc(entry->counters->preferred);
-	else
-		__this_cpu_inc(entry->counters->spills);
+	if (unlikely(cpu < 0 || !test_bit(cpu, task.mask)))
+		return select_without_room(&task, entry, cpu, flags);
+	__this_cpu_inc(entry->counters->preferred);
 	return cpu;
 }
 
 int at_hook_select(struct task_struct *p, int prev_cpu, int flags)
 {
 	if (likely(at_is_steering())) {
-		const struct at_entry *entry = at_lookup(p);
+		struct at_entry *entry = at_lookup(p);
 
 		if (entry)
 			return select_with_mask(p, prev_cpu, flags, entry);

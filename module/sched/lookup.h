@@ -30,6 +30,9 @@ struct at_entry *at_lookup_miss(struct at_memo *memo, struct cgroup *cgroup);
 /*
  * The result is valid while interrupts stay off. NULL if @p has no mask, or is under core
  * scheduling, where only the stock scheduler knows which siblings it may run beside.
+ *
+ * The generation is read without order. An old one gives an entry that may just have been removed,
+ * but the grace period before it is freed began later, and so waits for this section.
  */
 static __always_inline struct at_entry *at_lookup(struct task_struct *p)
 {

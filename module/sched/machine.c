@@ -42,8 +42,7 @@ static __always_inline bool claim(int cpu, const struct rq *rq)
 	u64 old = READ_ONCE(*word);
 
 	return !claim_holds(old, rq) &&
-	       try_cmpxchg(word, &old,
-			   at_read_ulong(rq, AT_RQ_NR_SWITCHES) << 32 | at_raw_clock());
+	       try_cmpxchg(word, &old, at_read_ulong(rq, AT_RQ_NR_SWITCHES) << 32 | at_raw_clock());
 }
 
 static __always_inline bool is_available(int cpu, const struct rq *rq)
@@ -62,6 +61,11 @@ bool at_cpu_claim_if_idle(int cpu)
 	const struct rq *rq = at_cpu_rq(cpu);
 
 	return !at_rq_queued(rq) && is_available(cpu, rq) && claim(cpu, rq);
+}
+
+void at_cpu_unclaim(int cpu)
+{
+	WRITE_ONCE(per_cpu(claims, cpu), 0);
 }
 
 static __always_inline bool is_claimed(int cpu, const struct rq *rq)
@@ -85,6 +89,11 @@ enum at_cpu_state at_cpu_state(int cpu)
 static bool awaits_task(int cpu, const struct rq *rq)
 {
 	return at_read_uint(rq, AT_RQ_TTWU_PENDING) || is_claimed(cpu, rq);
+}
+
+bool at_cpu_awaits_task(int cpu)
+{
+	return awaits_task(cpu, at_cpu_rq(cpu));
 }
 
 bool at_cpu_is_taken(int cpu)
@@ -168,6 +177,11 @@ bool at_task_is_background(const struct task_struct *p)
 	return p->policy == SCHED_IDLE;
 }
 
+u32 at_task_wait_us(const struct at_task *task)
+{
+	return container_of(task->mask, struct at_mask, cpus[0])->wait_us;
+}
+
 bool at_task_is_throttled_on(const struct task_struct *p, int cpu)
 {
 	return at_group_is_throttled(p, cpu);
@@ -181,6 +195,7 @@ int __init at_machine_init(void)
 	cpumask_and(&housekeeping, housekeeping_cpumask(AT_HK_TYPE_ISOLCPUS),
 		    housekeeping_cpumask(HK_TYPE_TICK));
 	at_machine.nr_cpus = nr_cpu_ids;
+	at_machine.nr_words = BITS_TO_LONGS(nr_cpu_ids);
 	at_machine.active = cpumask_bits(cpu_active_mask);
 	at_machine.housekeeping = cpumask_bits(&housekeeping);
 	at_machine.preferred = at_table.preferred;

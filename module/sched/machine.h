@@ -2,7 +2,8 @@
 /*
  * All that the placement policy knows about the machine. machine.c answers from the scheduler's
  * runqueues, and the KUnit suite from a model. Callers have interrupts off. No runqueue is locked,
- * so every answer is a hint that may be stale at once.
+ * so every answer is a hint that may be stale at once, and no two are ordered. That can cost a poor
+ * placement and no more: the kernel checks affinity and hotplug again under its locks.
  */
 #ifndef AT_MACHINE_H
 #define AT_MACHINE_H
@@ -18,6 +19,7 @@ enum at_stage {
 	AT_STAGE_NEAR,
 	AT_STAGE_HOME,
 	AT_STAGE_SPILL,
+	AT_STAGE_QUEUE,
 	AT_NR_STAGES
 };
 
@@ -33,17 +35,21 @@ struct at_scratch {
 /**
  * struct at_machine - the CPUs, as bitmaps of @nr_cpus bits
  * @nr_cpus: one more than the highest possible CPU number
+ * @nr_words: in such a bitmap
  * @scan_limit: the most CPUs that one stage of a search looks at
  * @active: CPUs that take new tasks
  * @housekeeping: CPUs that isolcpus and nohz_full do not name
+ * @large: those of them that are not a hybrid processor's smaller kind
  * @preferred: CPUs that are in somebody's mask
  * @scratch: working space for searches
  */
 struct at_machine {
 	unsigned int nr_cpus;
+	unsigned int nr_words;
 	unsigned int scan_limit;
 	const unsigned long *active;
 	const unsigned long *housekeeping;
+	const unsigned long *large;
 	const unsigned long *preferred;
 	struct at_scratch __percpu *scratch;
 };
@@ -64,12 +70,17 @@ void at_machine_exit(void);
 /* Also corrects the map of free CPUs. */
 enum at_cpu_state at_cpu_state(int cpu);
 
-/* Has @cpu a task, or one on its way? */
+/* Has @cpu a task on its way? Has it that, or a task already? */
+bool at_cpu_awaits_task(int cpu);
 bool at_cpu_is_taken(int cpu);
 
-/* Makes @cpu look busy until a task arrives there. False if somebody else was first. */
+/*
+ * Makes @cpu look busy until a task arrives there. False if somebody else was first; else a full
+ * barrier.
+ */
 bool at_cpu_claim(int cpu);
 bool at_cpu_claim_if_idle(int cpu);
+void at_cpu_unclaim(int cpu);
 
 /* Tasks of all classes that run or wait to; and those of them that are not background. */
 unsigned int at_cpu_tasks(int cpu);
@@ -91,6 +102,12 @@ bool at_cpu_current(int cpu, struct at_task *task);
 
 /* Is @p SCHED_IDLE, or in a cgroup with cpu.idle set? */
 bool at_task_is_background(const struct task_struct *p);
+
+/* Is @p more than a small CPU has room for? Never, if all CPUs are alike. */
+bool at_task_is_heavy(const struct task_struct *p);
+
+/* Its entry's AT_A_WAIT_US. */
+u32 at_task_wait_us(const struct at_task *task);
 
 /* A CPU on which its cgroup has used up its quota looks idle, but would not run @p. */
 bool at_task_is_throttled_on(const struct task_struct *p, int cpu);

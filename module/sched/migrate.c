@@ -15,12 +15,14 @@
 
 /**
  * struct migration - the one move that may be under way from a CPU
- * @busy: taken from the start of the move to its end; its holder owns @task, @to and @second
+ * @busy: Taken with a full barrier at the start of the move, and released at its end. Its holder
+ *	owns the members from @to to @swaps, and the stopper's lock hands them on.
  * @cpu: where moves start
  * @to: where this one ends
  * @task: holds a reference
  * @second: an eviction, started when this one has been made
  * @evicts: this move makes room for a task that is already on its way
+ * @swaps: and goes to the CPU which that task leaves
  * @kick: gets from the hook to a context that may wake the stopper
  * @stop: the stopper's work item
  */
@@ -31,6 +33,7 @@ struct migration {
 	struct task_struct *task;
 	struct migration *second;
 	bool evicts;
+	bool swaps;
 	struct irq_work kick;
 	struct cpu_stop_work stop;
 };
@@ -41,12 +44,15 @@ static struct migration *take(int cpu, struct task_struct *p, int to)
 {
 	struct migration *migration = per_cpu_ptr(migrations, cpu);
 
+	/* A wakeup has the better right to it until the stopper runs, which claims it again. */
+	at_cpu_unclaim(to);
 	if (atomic_xchg(&migration->busy, 1))
 		return NULL;
 	migration->task = get_task_struct(p);
 	migration->to = to;
 	migration->second = NULL;
 	migration->evicts = false;
+	migration->swaps = false;
 	return migration;
 }
 
@@ -73,24 +79,42 @@ static void count_pullback(struct task_struct *p, int cpu)
 	local_irq_restore(flags);
 }
 
-/* Has somebody else arrived at the destination since the tick chose it? */
-static bool is_overtaken(const struct migration *migration)
+static int destination(const struct migration *migration)
 {
-	return !migration->evicts &&
-	       at_cpu_foreground_tasks(migration->to) > (migration->second ? 1 : 0);
+	const struct at_entry *entry;
+	unsigned long flags;
+	int cpu = AT_NO_CPU;
+
+	/* Half of a swap. All that may be there is the other task, or the stopper that moved it. */
+	if (migration->second || migration->swaps)
+		return at_cpu_foreground_tasks(migration->to) > 1 ? AT_NO_CPU : migration->to;
+
+	local_irq_save(flags);
+	entry = at_lookup(migration->task);
+	if (entry) {
+		const struct at_task task = at_task_on(migration->cpu, migration->task, entry);
+		const bool crowded = at_cpu_foreground_tasks(task.cpu) > 2; /* one is this thread */
+
+		cpu = at_policy_confirm(&task, migration->to, migration->evicts || crowded);
+	}
+	local_irq_restore(flags);
+	return cpu;
 }
 
 static bool migrate(const struct migration *migration)
 {
-	struct at_migration_arg arg = { .task = migration->task, .dest_cpu = migration->to };
+	struct at_migration_arg arg = { .task = migration->task };
 
 	if (!at_is_steering() || task_cpu(arg.task) != migration->cpu ||
-	    !at_task_is_fair(arg.task) || is_overtaken(migration))
+	    !at_task_is_fair(arg.task) || !READ_ONCE(arg.task->on_rq))
+		return false;
+	arg.dest_cpu = destination(migration);
+	if (arg.dest_cpu < 0)
 		return false;
 	static_call(at_migration_cpu_stop)(&arg);
-	if (task_cpu(arg.task) != migration->to)
+	if (task_cpu(arg.task) != arg.dest_cpu)
 		return false;
-	count_pullback(arg.task, migration->to);
+	count_pullback(arg.task, arg.dest_cpu);
 	return true;
 }
 
@@ -140,6 +164,8 @@ void at_migrate_pull(struct task_struct *p, const struct at_move *move)
 		return;
 	if (move->evicted)
 		migration->second = take_eviction(move);
+	if (migration->second)
+		migration->second->swaps = move->evict_to == migration->cpu;
 	if (move->evicted && !migration->second)
 		release(migration); /* RCU still holds a reference to @p, so this frees nothing */
 	else

@@ -3,12 +3,31 @@
 
 #include "freemap.h"
 #include "waker.h"
+#include "words.h"
+
+/* The queues at home that one wakeup weighs. Each is another CPU's hottest cache line. */
+#define QUEUES_WEIGHED 4U
 
 bool at_policy_has_preference(const struct at_task *task)
 {
 	struct at_search search;
 
 	return at_search_start(&search, task) && search.has_away;
+}
+
+static bool is_misfit(const struct at_task *task, int cpu)
+{
+	return !test_bit(cpu, at_machine.large) && at_task_is_heavy(task->p);
+}
+
+bool at_leaves_home(const struct at_task *task, int to)
+{
+	if (at_is_home(task, task->cpu))
+		return !at_is_home(task, to);
+	/* One small CPU is as good as another, and the mask's are warm. */
+	return is_misfit(task, task->cpu) && is_misfit(task, to) &&
+	       test_bit(task->cpu, task->mask) && !test_bit(to, task->mask) &&
+	       !at_cpu_is_isolated(task->cpu);
 }
 
 static bool is_alone_at_home(const struct at_task *task, int cpu)
@@ -21,6 +40,52 @@ static bool waker_vacates(const struct at_task *task, int waker)
 {
 	return waker == task->cpu && at_waker_is_passing() && at_cpu_foreground_tasks(waker) == 1 &&
 	       !at_task_is_background(task->p);
+}
+
+static bool is_fresh(enum at_wake_kind kind)
+{
+	return kind == AT_WAKE_FORK || kind == AT_WAKE_EXEC;
+}
+
+/* A CPU that is busy only with the waker, or with the task itself. */
+static int soon_free(const struct at_task *task, enum at_wake_kind kind, int waker, bool sync)
+{
+	if (kind == AT_WAKE_SYNC_BRIEF && sync)
+		return waker;
+	return kind == AT_WAKE_EXEC && at_cpu_tasks(task->cpu) == 1 ? task->cpu : AT_NO_CPU;
+}
+
+/* Claims a large core for a heavy task, at home if it can. A busy core's other thread is no gain. */
+static int claim_large(const struct at_task *task, bool moving)
+{
+	struct at_search search;
+	int cpu;
+
+	if (!at_search_start(&search, task) || !search.has_away)
+		return AT_NO_CPU;
+	at_search_only_large(&search);
+	search.whole_core = true;
+	search.moving = moving;
+	cpu = at_search_near(&search, task->cpu);
+	return cpu >= 0 ? cpu : at_search_spill(&search);
+}
+
+static int claim_any(const struct at_task *task, enum at_wake_kind kind, int waker, bool sync,
+		     bool vacated)
+{
+	struct at_search search;
+	int cpu;
+
+	/* A mask that holds every CPU the task may use expresses no preference. */
+	if (!at_search_start(&search, task) || !search.has_away)
+		return AT_NO_HOME;
+
+	search.vacated = vacated;
+	cpu = is_fresh(kind) ? at_search_spread(&search) :
+			       at_search_near(&search, sync ? waker : task->cpu);
+	if (cpu < 0)
+		cpu = soon_free(task, kind, waker, sync);
+	return cpu >= 0 ? cpu : at_search_spill(&search);
 }
 
 /**
@@ -40,38 +105,36 @@ static bool waker_vacates(const struct at_task *task, int waker)
  * 4. The CPU of a brief sync waker at home: it will be free before another CPU has warmed up.
  * 5. A free CPU elsewhere, nearest to home first: the same LLC, the same node, anywhere.
  *
- * Return: a CPU; AT_NO_CPU if the task must queue; or AT_NO_HOME.
+ * A heavy task tries the idle large cores before all of that but the first.
+ *
+ * Return: a CPU; AT_NO_CPU if none is free; or AT_NO_HOME.
  */
 int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker)
 {
-	const bool fresh = kind == AT_WAKE_FORK || kind == AT_WAKE_EXEC;
 	const bool sync = (kind == AT_WAKE_SYNC || kind == AT_WAKE_SYNC_BRIEF) &&
 			  is_alone_at_home(task, waker);
-	struct at_search search;
-	int cpu = AT_NO_CPU;
-	bool full;
+	const bool vacated = !is_fresh(kind) && waker_vacates(task, waker);
+	int cpu;
 
 	if (kind == AT_WAKE_HANDOVER && at_is_home(task, waker))
 		return waker;
 	if (kind == AT_WAKE_EXEC && is_alone_at_home(task, task->cpu))
 		return task->cpu;
-	/* A mask that holds every CPU the task may use expresses no preference. */
-	if (!at_search_start(&search, task) || !search.has_away)
-		return AT_NO_HOME;
+	if (!vacated && at_freemap_is_empty(task->cpu)) {
+		cpu = soon_free(task, kind, waker, sync);
+		return cpu < 0 || at_policy_has_preference(task) ? cpu : AT_NO_HOME;
+	}
+	cpu = at_task_is_heavy(task->p) ? claim_large(task, false) : AT_NO_CPU;
+	return cpu >= 0 ? cpu : claim_any(task, kind, waker, sync, vacated);
+}
 
-	search.vacated = !fresh && waker_vacates(task, waker);
-	full = !search.vacated && at_freemap_is_empty();
-	if (!full)
-		cpu = fresh ? at_search_spread(&search) :
-			      at_search_near(&search, sync ? waker : task->cpu);
-	if (cpu >= 0)
-		return cpu;
-
-	if (kind == AT_WAKE_SYNC_BRIEF && sync)
-		return waker;
-	if (kind == AT_WAKE_EXEC && at_cpu_tasks(task->cpu) == 1)
-		return task->cpu;
-	return full ? AT_NO_CPU : at_search_spill(&search);
+static bool start_weighing(struct at_search *search, const struct at_task *task)
+{
+	if (!at_search_start(search, task) || !search->has_away)
+		return false;
+	search->stage = AT_STAGE_QUEUE;
+	search->budget = min(search->budget, QUEUES_WEIGHED);
+	return true;
 }
 
 /**
@@ -84,7 +147,7 @@ int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int wak
  * tasks of a cgroup with a small mask would keep it the most crowded place on the machine, and so
  * lose part of their share.
  *
- * Return: a CPU.
+ * Return: a CPU, or AT_NO_HOME.
  */
 int at_policy_queue(const struct at_task *task, int stock_cpu)
 {
@@ -92,7 +155,9 @@ int at_policy_queue(const struct at_task *task, int stock_cpu)
 	int cpu, best = stock_cpu;
 	struct at_search search;
 
-	if (at_is_home(task, stock_cpu) || !at_search_start(&search, task))
+	if (!start_weighing(&search, task))
+		return AT_NO_HOME;
+	if (test_bit(stock_cpu, search.left))
 		return stock_cpu;
 
 	limit = at_cpu_weight(stock_cpu);
@@ -109,6 +174,49 @@ int at_policy_queue(const struct at_task *task, int stock_cpu)
 		best = cpu;
 	}
 	return best;
+}
+
+/* Does @cpu share no cache with the task's mask? */
+bool at_policy_is_far(const struct at_task *task, int cpu)
+{
+	return !bitmap_intersects(task->mask, at_cpu_llc(cpu), at_machine.nr_cpus);
+}
+
+/* Either of the two may end up waiting, and the running one is moved when the wait is over. */
+static u32 wait_behind(const struct at_task *task, int cpu)
+{
+	struct at_task running;
+
+	if (!is_alone_at_home(task, cpu) || !at_cpu_current(cpu, &running) ||
+	    running.p == task->p || !at_is_home(&running, cpu) ||
+	    at_cpu_weight(cpu) == AT_WEIGHT_CLOSED ||
+	    !bitmap_subset(task->allowed, running.allowed, at_machine.nr_cpus))
+		return 0;
+	return min(at_task_wait_us(task), at_task_wait_us(&running));
+}
+
+/**
+ * at_policy_wait() - choose a CPU at home to wait for, instead of a spill
+ * @task: a task whose entry has a wait, and whose home has no free CPU
+ * @wait_us: gets the time after which the queue must be broken up
+ *
+ * The task is only ever second in the queue, and only behind a task that may wait too.
+ *
+ * Return: a claimed CPU, or AT_NO_CPU.
+ */
+int at_policy_wait(const struct at_task *task, u32 *wait_us)
+{
+	struct at_search search;
+	int cpu;
+
+	if (!start_weighing(&search, task))
+		return AT_NO_CPU;
+	at_for_each_candidate(cpu, &search, search.left) {
+		*wait_us = wait_behind(task, cpu);
+		if (*wait_us && at_cpu_claim(cpu))
+			return cpu;
+	}
+	return AT_NO_CPU;
 }
 
 /**
@@ -130,14 +238,19 @@ bool at_policy_veto(const struct at_task *task, int to, bool insistent)
 /* Claims a free CPU at home for a running task. Its spill can be sought next. */
 static int claim_home(struct at_search *search)
 {
+	const struct at_task *task = search->task;
+
+	if (test_bit(task->cpu, at_machine.large) && at_task_is_heavy(task->p))
+		at_search_only_large(search);
 	search->moving = true;
-	return at_search_near(search, search->task->cpu);
+	return at_search_near(search, task->cpu);
 }
 
 /* Could @spill run on @vacant, and @task in its place, with neither worse off? */
 static bool may_evict(const struct at_task *task, const struct at_task *spill, int vacant)
 {
 	return !test_bit(spill->cpu, spill->mask) && test_bit(vacant, spill->allowed) &&
+	       at_is_home(task, spill->cpu) && !is_misfit(spill, vacant) &&
 	       bitmap_intersects(spill->mask, spill->allowed, at_machine.nr_cpus) &&
 	       (!at_task_is_background(task->p) || at_task_is_background(spill->p)) &&
 	       !at_task_is_throttled_on(task->p, spill->cpu) &&
@@ -188,20 +301,31 @@ struct at_move at_policy_reclaim(const struct at_task *task, int vacant)
  * at_policy_pull() - find a way home for a running task
  * @task: the task
  *
- * Return: a free CPU at home, else one reclaimed from spill, else AT_NO_CPU.
+ * Return: for a heavy task on a small CPU, a large core; else a free CPU at home, else one reclaimed from spill, else AT_NO_CPU.
  */
 struct at_move at_policy_pull(const struct at_task *task)
 {
 	struct at_move move = { .cpu = AT_NO_CPU };
 	struct at_search search;
 
-	if (at_is_home(task, task->cpu) || !at_search_start(&search, task))
+	if (at_is_home(task, task->cpu))
+		return move;
+	if (is_misfit(task, task->cpu))
+		move.cpu = claim_large(task, true);
+	if (move.cpu >= 0 || test_bit(task->cpu, task->mask) || !at_search_start(&search, task))
 		return move;
 
 	move.cpu = claim_home(&search);
 	if (move.cpu < 0 && at_cpu_tasks(task->cpu) == 1)
 		return at_policy_reclaim(task, task->cpu);
 	return move;
+}
+
+/* Would a running task gain by moving to @free_cpu? */
+bool at_policy_wants(const struct at_task *task, int free_cpu)
+{
+	return at_is_home(task, free_cpu) &&
+	       (!at_is_home(task, task->cpu) || at_cpu_foreground_tasks(task->cpu) > 1);
 }
 
 /**
@@ -215,8 +339,29 @@ int at_policy_relieve(const struct at_task *task)
 	struct at_search search;
 	int cpu;
 
-	if (at_freemap_is_empty() || !at_search_start(&search, task) || !search.has_away)
+	if (at_freemap_is_empty(task->cpu) || !at_search_start(&search, task) || !search.has_away)
 		return AT_NO_CPU;
 	cpu = claim_home(&search);
 	return cpu >= 0 ? cpu : at_search_spill(&search);
+}
+
+/**
+ * at_policy_confirm() - choose again at the last moment of a move
+ * @task: the task, which has been stopped
+ * @to: the CPU that was free when the move began
+ * @crowded: it would not have its own CPU to itself
+ *
+ * Return: a free CPU, or AT_NO_CPU if the task had better stay.
+ */
+int at_policy_confirm(const struct at_task *task, int to, bool crowded)
+{
+	struct at_search search;
+
+	if (at_cpu_state(to) != AT_CPU_BUSY && at_cpu_claim(to))
+		return to;
+	if (crowded)
+		return at_policy_relieve(task);
+	return at_search_start(&search, task) && !test_bit(task->cpu, task->mask) ?
+		       claim_home(&search) :
+		       AT_NO_CPU;
 }

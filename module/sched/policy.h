@@ -28,25 +28,30 @@ struct at_move {
 	struct task_struct *evicted;
 };
 
-/* A task's home is its mask, cut down to the CPUs that are allowed, active and not isolated. */
-static inline bool at_is_home(const struct at_task *task, int cpu)
+/*
+ * A task's home is its mask, cut down to the CPUs that are allowed, active and not isolated. A heavy
+ * task is never at home on a small CPU, although it prefers its mask's to other small ones.
+ */
+static __always_inline bool at_is_home(const struct at_task *task, int cpu)
 {
 	return test_bit(cpu, task->mask) && test_bit(cpu, task->allowed) &&
-	       test_bit(cpu, at_machine.active) && test_bit(cpu, at_machine.housekeeping);
-}
-
-static inline bool at_leaves_home(const struct at_task *task, int to)
-{
-	return at_is_home(task, task->cpu) && !at_is_home(task, to);
+	       test_bit(cpu, at_machine.active) &&
+	       (likely(test_bit(cpu, at_machine.large)) ||
+		(test_bit(cpu, at_machine.housekeeping) && !at_task_is_heavy(task->p)));
 }
 
 /* Does the mask hold some of the CPUs that the task can use, and not all? */
 bool at_policy_has_preference(const struct at_task *task);
 int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker);
 int at_policy_queue(const struct at_task *task, int stock_cpu);
+int at_policy_wait(const struct at_task *task, u32 *wait_us);
+bool at_leaves_home(const struct at_task *task, int to);
+bool at_policy_is_far(const struct at_task *task, int cpu);
 bool at_policy_veto(const struct at_task *task, int to, bool insistent);
 struct at_move at_policy_reclaim(const struct at_task *task, int vacant);
 struct at_move at_policy_pull(const struct at_task *task);
+bool at_policy_wants(const struct at_task *task, int free_cpu);
+int at_policy_confirm(const struct at_task *task, int to, bool crowded);
 int at_policy_relieve(const struct at_task *task);
 
 /* Could anything rank above the previous CPU? Only the waker's CPU or its LLC can. */

@@ -7,8 +7,8 @@
 #include "migrate.h"
 #include "relief.h"
 #include "steering.h"
+#include "suitors.h"
 
-#define LOOKS_PER_SPILL 16
 #define RELIEF_TICKS DIV_ROUND_UP(HZ, 32)
 
 /**
@@ -17,16 +17,16 @@
  * @relief: with a queue there
  * @next_tick_search: in jiffies
  * @next_reclaim: in jiffies
- * @looks_left: runs of @timer to come; whoever raises it from 0 starts the timer
- * @timer: Most spills are over within a few ticks, and home often has room again much sooner. This
- *	looks in between, on whichever CPU started it.
+ * @watched: whoever raises it from 0 starts @timer
+ * @timer: A spill that ends within the interval is not worth a move, and one that lasts should not
+ *	have to wait for the tick. This looks once, on whichever CPU started it.
  */
 struct pullback {
 	int cpu;
 	struct at_relief relief;
 	unsigned long next_tick_search;
 	unsigned long next_reclaim;
-	atomic_t looks_left;
+	atomic_t watched;
 	struct hrtimer timer;
 };
 
@@ -50,13 +50,14 @@ static bool runs_away_from_home(int cpu, struct at_task *task)
 	return at_cpu_current(cpu, task) && !at_is_home(task, cpu) && !at_cpu_is_isolated(cpu);
 }
 
-static bool try_pull(const struct at_task *task)
+static void try_pull(const struct at_task *task)
 {
 	const struct at_move move = at_policy_pull(task);
 
 	if (move.cpu >= 0)
 		at_migrate_pull(task->p, &move);
-	return move.cpu >= 0;
+	else if (at_policy_is_far(task, task->cpu))
+		at_suitors_add(task);
 }
 
 static bool stays_crowded(struct pullback *pullback)
@@ -109,44 +110,44 @@ static u64 timer_interval(void)
 static enum hrtimer_restart look(struct hrtimer *timer)
 {
 	struct pullback *pullback = container_of(timer, struct pullback, timer);
-	u64 interval = timer_interval();
 	struct at_task task;
 
-	if (interval && at_is_steering() && runs_away_from_home(pullback->cpu, &task) &&
-	    !try_pull(&task) && atomic_read(&pullback->looks_left) > 1) {
-		atomic_dec(&pullback->looks_left);
-		hrtimer_forward(timer, ktime_get(), interval);
-		return HRTIMER_RESTART;
-	}
-	atomic_set_release(&pullback->looks_left, 0);
+	if (timer_interval() && at_is_steering() && runs_away_from_home(pullback->cpu, &task))
+		try_pull(&task);
+	atomic_set_release(&pullback->watched, 0);
 	return HRTIMER_NORESTART;
 }
 
-static void watch_spill(struct pullback *pullback)
+/* The timer, or the way to the stopper, would interrupt the waker's CPU. */
+static bool may_interrupt(void)
 {
-	u64 interval = timer_interval();
+	return !at_cpu_is_isolated(smp_processor_id());
+}
 
-	if (interval && !atomic_read(&pullback->looks_left) &&
-	    !atomic_cmpxchg(&pullback->looks_left, 0, LOOKS_PER_SPILL))
+void at_pullback_watch(int cpu)
+{
+	struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
+	const u64 interval = timer_interval();
+
+	if (interval && may_interrupt() && !atomic_read(&pullback->watched) &&
+	    !atomic_xchg(&pullback->watched, 1))
 		hrtimer_start(&pullback->timer, interval, HRTIMER_MODE_REL_HARD);
 }
 
-int at_pullback_before_spill(const struct at_task *task, int free_cpu)
+int at_pullback_reclaim(const struct at_task *task, int free_cpu)
 {
-	struct pullback *pullback = per_cpu_ptr(pullbacks, free_cpu);
+	struct at_move move;
 
-	/* The timer and the way to the stopper would both interrupt the waker's CPU. */
-	if (at_cpu_is_isolated(smp_processor_id()))
+	if (!may_interrupt() || !is_due(&per_cpu_ptr(pullbacks, free_cpu)->next_reclaim))
 		return free_cpu;
-	/* Either the task or the one that it evicts will run there. */
-	watch_spill(pullback);
-	if (is_due(&pullback->next_reclaim)) {
-		const struct at_move move = at_policy_reclaim(task, free_cpu);
-
-		if (move.cpu >= 0 && at_migrate_evict(&move))
-			return move.cpu;
-	}
-	return free_cpu;
+	move = at_policy_reclaim(task, free_cpu);
+	if (move.cpu < 0 || !at_migrate_evict(&move))
+		return free_cpu;
+	if (move.evict_to == free_cpu)
+		at_pullback_watch(free_cpu);
+	else
+		at_cpu_unclaim(free_cpu);
+	return move.cpu;
 }
 
 int __init at_pullback_init(void)

@@ -14,6 +14,9 @@ void at_pullback_exit(void);
 void at_pullback_tick(int cpu);
 
 /* A waking task is about to spill onto @free_cpu. Returns that, or a CPU reclaimed at home. */
-int at_pullback_before_spill(const struct at_task *task, int free_cpu);
+int at_pullback_reclaim(const struct at_task *task, int free_cpu);
+
+/* A task is on its way to @cpu, outside its home. */
+void at_pullback_watch(int cpu);
 
 #endif

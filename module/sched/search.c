@@ -1,19 +1,13 @@
 // SPDX-License-Identifier: GPL-2.0
 /*
  * A search has three stages: the nearest LLC at home, the rest of home, and the CPUs outside. Each
- * has a budget of its own, so that a large home cannot use up the one that would find a spill. The
- * first looks at the runqueues themselves, as the stock scheduler does. The others visit only what
- * the map of free CPUs offers.
+ * has a budget of its own, so that a large home cannot use up the one that would find a spill. All
+ * visit only what the map of free CPUs offers, and the first reads only its own LLC's part of that.
  */
 #include "search.h"
 
 #include "freemap.h"
-
-/*
- * The bitmap work below is written out by word. Most machines have a handful of words, for which
- * a call into lib/bitmap.c for each operator would cost several times the work itself.
- */
-#define for_each_word(i) for ((i) = 0; (i)*BITS_PER_LONG < at_machine.nr_cpus; (i)++)
+#include "words.h"
 
 /* The best CPU of a tier went to somebody else. */
 #define LOST_RACE (-3)
@@ -24,7 +18,7 @@ bool at_search_start(struct at_search *search, const struct at_task *task)
 	unsigned long any_home = 0, any_away = 0;
 	unsigned int i;
 
-	for_each_word(i) {
+	at_for_each_word(i) {
 		unsigned long usable = READ_ONCE(task->allowed[i]) &
 				       READ_ONCE(at_machine.active[i]) & at_machine.housekeeping[i];
 
@@ -54,12 +48,11 @@ static __always_inline int take(struct at_search *search, unsigned long *cpus, u
 
 int at_search_next(struct at_search *search, unsigned long *cpus)
 {
-	const unsigned int from = search->next;
-	const unsigned long rest = cpus[BIT_WORD(from)] >> from % BITS_PER_LONG;
-	const unsigned int cpu =
-		rest ? from + __ffs(rest) : find_next_bit_wrap(cpus, at_machine.nr_cpus, from);
+	unsigned int cpu = at_next_bit(cpus, search->next);
 
-	if (cpu >= at_machine.nr_cpus)
+	if (cpu == UINT_MAX)
+		cpu = at_next_bit(cpus, 0);
+	if (cpu == UINT_MAX)
 		return AT_NO_CPU;
 	if (!search->budget) {
 		search->sets->resume[search->stage] = cpu;
@@ -67,6 +60,15 @@ int at_search_next(struct at_search *search, unsigned long *cpus)
 	}
 	search->next = cpu;
 	return take(search, cpus, cpu);
+}
+
+static __always_inline bool holds_more_than(const unsigned long *cpus, unsigned int count)
+{
+	unsigned int i, weight = 0;
+
+	at_for_each_word(i)
+		weight += cpus[i] ? hweight_long(cpus[i]) : 0;
+	return weight > count;
 }
 
 /*
@@ -80,8 +82,7 @@ int at_search_first(struct at_search *search, unsigned long *cpus)
 	if (!search->budget)
 		return AT_NO_CPU;
 	search->next = own;
-	if (at_machine.nr_cpus > search->budget &&
-	    bitmap_weight(cpus, at_machine.nr_cpus) > search->budget)
+	if (at_machine.nr_cpus > search->budget && holds_more_than(cpus, search->budget))
 		search->next = search->sets->resume[search->stage];
 	/* With room for one look, the task's own CPU would be all that is ever seen. */
 	if (test_bit(own, cpus) && (search->budget > 1 || search->next == own))
@@ -131,6 +132,8 @@ static int claim_best(struct at_search *search, unsigned long *tier)
 				return cpu;
 			continue;
 		}
+		if (search->whole_core)
+			continue;
 		__set_bit(cpu, search->left); /* in case the best one is lost */
 		if (state > best_state) {
 			best_state = state;
@@ -154,7 +157,7 @@ static __always_inline int claim_within(struct at_search *search, const unsigned
 
 	do {
 		any = 0;
-		for_each_word(i) {
+		at_for_each_word(i) {
 			tier[i] = search->left[i] & READ_ONCE(within[i]) &
 				  ~(except ? READ_ONCE(except[i]) : 0);
 			any |= tier[i];
@@ -170,31 +173,47 @@ static void begin_stage(struct at_search *search, enum at_stage stage)
 	search->budget = READ_ONCE(at_machine.scan_limit);
 }
 
-/* Drops the candidates, at home and away, that are known to be busy. */
-static void keep_free_candidates(struct at_search *search)
+/* Drops the candidates, at home and away, that are known to be busy. False if home has no others. */
+static bool keep_free_candidates(struct at_search *search)
 {
 	struct at_scratch *sets = search->sets;
+	unsigned long any = 0;
 	unsigned int i;
 
 	at_freemap_read(sets->tier);
 	if (search->vacated)
 		__set_bit(search->warm, sets->tier);
-	for_each_word(i) {
+	at_for_each_word(i) {
 		sets->left[i] &= sets->tier[i];
 		sets->away[i] &= sets->tier[i];
+		any |= sets->left[i];
 	}
 	begin_stage(search, AT_STAGE_HOME);
+	return any;
+}
+
+void at_search_only_large(struct at_search *search)
+{
+	struct at_scratch *sets = search->sets;
+	unsigned int i;
+
+	at_for_each_word(i) {
+		sets->left[i] &= READ_ONCE(at_machine.large[i]);
+		sets->away[i] &= READ_ONCE(at_machine.large[i]);
+	}
 }
 
 /* At home: in the LLC of @near_cpu, else on its node, else anywhere. */
 int at_search_near(struct at_search *search, int near_cpu)
 {
-	int cpu = claim_within(search, at_cpu_llc(near_cpu), NULL);
+	int cpu = claim_within(
+		search, search->vacated ? at_cpu_llc(near_cpu) : at_freemap_part(near_cpu), NULL);
 
-	if (cpu >= 0)
+	if (cpu >= 0 || !keep_free_candidates(search))
 		return cpu;
-	keep_free_candidates(search);
-	cpu = claim_within(search, at_cpu_node(near_cpu), NULL);
+	cpu = claim_within(search, at_cpu_llc(near_cpu), NULL);
+	if (cpu < 0)
+		cpu = claim_within(search, at_cpu_node(near_cpu), NULL);
 	return cpu >= 0 ? cpu : claim_within(search, search->sets->home, NULL);
 }
 
@@ -222,16 +241,16 @@ static __always_inline int claim_around_home(struct at_search *search, const uns
 	unsigned long uncovered;
 	unsigned int i, j;
 
-	for_each_word(i)
+	at_for_each_word(i)
 		sets->near[i] = 0;
-	for_each_word(i) {
+	at_for_each_word(i) {
 		while ((uncovered = sets->home[i] & READ_ONCE(within[i]) & ~sets->near[i])) {
 			const int cpu = i * BITS_PER_LONG + __ffs(uncovered);
 			const unsigned long *group = group_of(cpu);
 
 			/* A CPU that is going offline may have left its own group already. */
 			__set_bit(cpu, sets->near);
-			for_each_word(j)
+			at_for_each_word(j)
 				sets->near[j] |= READ_ONCE(group[j]);
 		}
 	}
@@ -242,14 +261,18 @@ static __always_inline int claim_around_home(struct at_search *search, const uns
 int at_search_spill(struct at_search *search)
 {
 	const unsigned long *own_node = at_cpu_node(search->task->cpu), *home = search->sets->home;
-	const bool straddles = !bitmap_subset(home, own_node, at_machine.nr_cpus);
+	const unsigned int first = at_next_bit(search->sets->away, 0);
+	bool straddles;
 	int cpu;
 
 	search->left = search->sets->away;
 	begin_stage(search, AT_STAGE_SPILL);
-	if (bitmap_empty(search->left, at_machine.nr_cpus))
+	if (first == UINT_MAX)
 		return AT_NO_CPU;
+	if (at_next_bit(search->left, first + 1) == UINT_MAX)
+		return claim_within(search, search->left, NULL); /* there is nothing to rank */
 
+	straddles = !bitmap_subset(home, own_node, at_machine.nr_cpus);
 	cpu = claim_around_home(search, own_node, at_cpu_llc);
 	if (cpu < 0 && straddles)
 		cpu = claim_around_home(search, home, at_cpu_llc);

@@ -18,6 +18,7 @@
  * @budget: how many more CPUs may be looked at in this stage
  * @vacated: @warm is free even if it looks busy
  * @moving: the task runs now, and would stop on a CPU where its cgroup is throttled
+ * @whole_core: only @warm or a wholly idle core will do
  * @has_away: the task may use some CPU outside its mask
  */
 struct at_search {
@@ -30,11 +31,15 @@ struct at_search {
 	unsigned int budget;
 	bool vacated;
 	bool moving;
+	bool whole_core;
 	bool has_away;
 };
 
 /* Splits the task's usable CPUs into home and away, and makes home the candidates, if it has any. */
 bool at_search_start(struct at_search *search, const struct at_task *task);
+
+/* Drops the small CPUs from the candidates, at home and away. */
+void at_search_only_large(struct at_search *search);
 
 /* Each of these claims a free CPU, or returns AT_NO_CPU. */
 int at_search_near(struct at_search *search, int near_cpu);

@@ -15,6 +15,8 @@ enum at_hold {
 /*
  * One bit for each reason not to steer. This is a plain word and no static key, because the fault
  * path must set it under a runqueue's lock, and switching off should not wait on text patching.
+ * It orders nothing. What the hooks use is ready before they are installed, and is freed only a grace
+ * period after steering has ended.
  */
 extern unsigned long at_holds;
 

@@ -154,6 +154,7 @@ struct at_residency at_account_end_reading(struct at_tally *tally)
 	return tally->sums[0];
 }
 
+/* Each counter has one writer, and nothing relates one to another. */
 struct at_counters at_account_counters(const struct at_entry *entry)
 {
 	struct at_counters sum = {};

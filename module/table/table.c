@@ -180,7 +180,7 @@ static void commit_set(struct at_table *table, const struct at_request *request,
 	struct at_mask *old = at_entry_mask_locked(table, entry);
 
 	WRITE_ONCE(entry->expires, request->expires);
-	if (old && entry->owner == request->owner &&
+	if (old && entry->owner == request->owner && old->wait_us == change->mask->wait_us &&
 	    bitmap_equal(old->cpus, change->mask->cpus, table->nr_cpus))
 		return;
 

@@ -13,8 +13,15 @@
 
 struct cgroup;
 
+/**
+ * struct at_mask - what an entry asks for
+ * @rcu: for freeing
+ * @wait_us: see AT_A_WAIT_US
+ * @cpus: the preferred CPUs
+ */
 struct at_mask {
 	struct rcu_head rcu;
+	u32 wait_us;
 	unsigned long cpus[];
 };
 
@@ -39,6 +46,7 @@ struct at_residency {
  * @owner: who may change it
  * @gone: the cgroup was removed; see at_table_mark_gone()
  * @expires: the end of the agent's lease, in jiffies
+ * @last_burst: when its tasks last outgrew their wait; unordered, see sched/wait.c
  * @offset: see account.c; under the tree's lock
  * @changing: @offset has yet to catch up with a change; under the same lock
  * @rcu: for freeing
@@ -47,12 +55,13 @@ struct at_entry {
 	struct at_mask __rcu *mask;
 	struct at_counters __percpu *counters;
 
-	/* Renewals write here, away from the line that the scheduler reads. */
+	/* What gets written is here, away from the line that every wakeup reads. */
 	u64 id ____cacheline_aligned;
 	struct cgroup *cgroup;
 	enum at_owner owner;
 	bool gone;
 	unsigned long expires;
+	u64 last_burst;
 	struct at_residency offset;
 	bool changing;
 	struct rcu_head rcu;
@@ -152,9 +161,14 @@ void at_table_mark_gone(struct at_table *table, struct at_entry *entry);
 void at_table_sweep(struct at_table *table, unsigned long now);
 
 /* For readers with preemption off. */
+static inline const struct at_mask *at_entry_mask(const struct at_entry *entry)
+{
+	return rcu_dereference_sched(entry->mask);
+}
+
 static inline const unsigned long *at_entry_cpus(const struct at_entry *entry)
 {
-	return rcu_dereference_sched(entry->mask)->cpus;
+	return at_entry_mask(entry)->cpus;
 }
 
 static inline struct at_mask *at_entry_mask_locked(const struct at_table *table,

@@ -84,7 +84,7 @@ start_churn() {
 		mkdir $CG/$side
 		echo +cpu +cpuset >$CG/$side/cgroup.subtree_control
 	done
-	left=$(stat -c %i $CG/left) right=$(stat -c %i $CG/right)
+	left=$(stat -c %i $CG/left)
 	start left/busy -m 2 -b 200000 -s 600000
 	start left/pairs -t 2 -p -b 20000
 	echo "50000 1000000" >$CG/left/pairs/cpu.max
@@ -117,7 +117,7 @@ load_despite_failure() {
 one_cycle() {
 	load_despite_failure "$1"
 	nlcheck set "$left" $(($1 % 6))
-	nlcheck set "$right" $((($1 + 1) % 6)) $((($1 + 2) % 6))
+	atctl set --wait-us $(($1 % 3 * 20000)) /right $((($1 + 1) % 6)),$((($1 + 2) % 6))
 	nap 1
 	if [ $(($1 % 25)) = 1 ]; then
 		nap 3

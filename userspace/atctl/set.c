@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 #include "atctl/cli/persist.h"
 #include "lib/base/file.h"
@@ -10,6 +11,11 @@
 #include "lib/machine/mask.h"
 #include "lib/machine/topology.h"
 #include "show.h"
+
+struct wish {
+	hwloc_bitmap_t mask;
+	long wait_us; /* negative if not given */
+};
 
 /* The CPUs of @mask that a file's CPU list leaves out: none if there is no such file. */
 static hwloc_bitmap_t not_listed(hwloc_const_bitmap_t mask, const char *dir, const char *file)
@@ -64,37 +70,41 @@ static void remark_on_mask(const struct session *session, hwloc_const_bitmap_t m
 	hwloc_bitmap_free(rest);
 }
 
-static int save(const struct session *session, enum persist_mode mode, struct at_error *err)
+static int save(const struct session *session, const struct wish *wish, enum persist_mode mode,
+		struct at_error *err)
 {
 	if (!option_text(session->call, "persist"))
 		return 0;
-	return persist_mask(session->cgroup.path, session->call->operands[1], mode, err);
+	return persist_mask(session->cgroup.path, session->call->operands[1], (int)wish->wait_us,
+			    mode, err);
 }
 
-static int set(struct session *session, void *mask, struct at_error *err)
+static int set(struct session *session, void *data, struct at_error *err)
 {
-	int ret = at_module_check_mask(mask, err) ?: save(session, PERSIST_TRY, err);
+	const struct wish *wish = data;
+	const struct at_change change = { session->cgroup.id, wish->mask, MAX(wish->wait_us, 0) };
+	int ret = at_module_check_mask(wish->mask, err) ?: save(session, wish, PERSIST_TRY, err);
 
 	if (!ret)
-		ret = at_client_set(session->client, AT_OWNER_OPERATOR, session->cgroup.id, mask,
-				    err);
+		ret = at_client_set(session->client, AT_OWNER_OPERATOR, &change, err);
 	if (!ret)
-		ret = save(session, PERSIST_WRITE, err);
+		ret = save(session, wish, PERSIST_WRITE, err);
 	if (ret)
 		return ret;
-	remark_on_mask(session, mask);
+	remark_on_mask(session, wish->mask);
 	return session->call->json ? show_cgroup(session, err) : 0;
 }
 
 static enum at_exit run_set(const struct invocation *call, struct at_error *err)
 {
-	hwloc_bitmap_t mask = at_mask_new();
-	int ret = at_mask_parse(call->operands[1], NULL, mask, err);
+	struct wish wish = { at_mask_new(), -1 };
+	int ret = option_integer(call, "wait-us", 0, AT_MAX_WAIT_US, &wish.wait_us, err) ?:
+			  at_mask_parse(call->operands[1], NULL, wish.mask, err);
 	enum at_exit status = ret == -EINVAL ? AT_EXIT_USAGE : AT_EXIT_FAILED;
 
 	if (!ret)
-		status = exit_status(session_run(call, set, mask, err));
-	hwloc_bitmap_free(mask);
+		status = exit_status(session_run(call, set, &wish, err));
+	hwloc_bitmap_free(wish.mask);
 	return status;
 }
 
@@ -109,6 +119,7 @@ const struct command set_command = {
 		"\n" CGROUP_HELP "\n"
 		"MASK is a CPU list (3 or 0-3,8), hex after 0x (0xf0 or 0xff,00000000), or hwloc\n"
 		"places (l3:2 or numa:1).\n",
-	.options = { PERSIST_OPTION },
+	.options = { { "wait-us", "N", "let tasks queue for N microseconds before they spill (0)" },
+		     PERSIST_OPTION },
 	.run = run_set,
 };

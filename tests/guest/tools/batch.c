@@ -21,7 +21,7 @@ static int send_round(struct at_client *client, hwloc_const_bitmap_t cpus, size_
 	int ret;
 
 	for (size_t i = 0; i < count; i++)
-		changes[i] = (struct at_change){ UNUSED_IDS + i, cpus };
+		changes[i] = (struct at_change){ .id = UNUSED_IDS + i, .cpus = cpus };
 	for (size_t i = 0; i < nr_ids; i++)
 		changes[i * stride + padding].id = strtoull(ids[i], NULL, 10);
 	ret = at_client_batch(client, AT_OWNER_AGENT, true, changes, count, err);

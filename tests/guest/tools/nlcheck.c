@@ -95,6 +95,8 @@ static void check_refusals(void)
 	REFUSED(single(AT_CMD_SET, id, AT_MAX_CPUS - 1), ERANGE, "cannot have");
 	REFUSED(single(AT_CMD_SET, id, AT_MAX_CPUS), ERANGE, "size");
 	REFUSED(with(single(AT_CMD_SET, id, 0), AT_A_OWNER, 4, 2), ERANGE, "range");
+	REFUSED(with(single(AT_CMD_SET, id, 0), AT_A_WAIT_US, 4, AT_MAX_WAIT_US + 1), ERANGE,
+		"a wait is at most");
 	REFUSED(single(AT_CMD_SET, NO_SUCH_ID, 0), ENOENT, "no such cgroup");
 	REFUSED(single(AT_CMD_SET, id + 1, 0), ENOENT, "no such cgroup"); /* a file's ID */
 	REFUSED(single(AT_CMD_SET, id + (1ULL << 32), 0), ENOENT, "no such cgroup");

@@ -47,6 +47,8 @@ static void put_entry(struct nlmsghdr *message, bool with_mask)
 		words[below(ARRAY_SIZE(words))] = 1U << below(32);
 	if (with_mask != rarely())
 		mnl_attr_put(message, AT_A_MASK, count * sizeof(*words), words);
+	if (with_mask && !below(4))
+		mnl_attr_put_u32(message, AT_A_WAIT_US, below(AT_MAX_WAIT_US + 1000));
 	if (rarely())
 		put_noise(message);
 }

@@ -204,12 +204,23 @@ static int set_own_percentile(const struct at_setter *setter)
 	return at_value_percent(&setter->value, &last_rule(setter)->hints.percentile);
 }
 
+static int set_wait(const struct at_setter *setter)
+{
+	unsigned int wait_us;
+	const int ret = at_value_count(&setter->value, 0, AT_MAX_WAIT_US, &wait_us);
+
+	if (!ret)
+		last_rule(setter)->hints.wait_us = (int)wait_us;
+	return ret;
+}
+
 const struct at_key at_workload_keys[] = {
 	{ .name = "match", .set = set_match, .repeatable = true },
 	{ .name = "steer", .set = set_steer },
 	{ .name = "cpus", .set = set_cpus },
 	{ .name = "min-cpus", .set = set_min_cpus },
 	{ .name = "percentile", .set = set_own_percentile },
+	{ .name = "wait-us", .set = set_wait },
 	{ .name = "group", .set = set_group },
 	{ .name = "cache", .set = set_cache },
 	{},

@@ -21,6 +21,8 @@ void at_rule_print(FILE *out, const struct at_rule *rule)
 		fprintf(out, "min-cpus = %g\n", hints->min_cpus);
 	if (hints->percentile >= 0)
 		fprintf(out, "percentile = %g\n", hints->percentile);
+	if (hints->wait_us >= 0)
+		fprintf(out, "wait-us = %d\n", hints->wait_us);
 	if (hints->group != AT_GROUP_HINT_UNSET)
 		fprintf(out, "group = %s\n", at_group_hint_name(hints));
 	if (hints->cache != AT_CACHE_HINT_UNSET)

@@ -103,6 +103,8 @@ static void lay_over(struct at_hints *hints, const struct at_hints *later)
 		hints->min_cpus = later->min_cpus;
 	if (later->percentile >= 0)
 		hints->percentile = later->percentile;
+	if (later->wait_us >= 0)
+		hints->wait_us = later->wait_us;
 	if (later->group != AT_GROUP_HINT_UNSET) {
 		hints->group = later->group;
 		memcpy(hints->group_name, later->group_name, sizeof(hints->group_name));

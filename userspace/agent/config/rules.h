@@ -34,12 +34,18 @@ struct at_hints {
 	enum at_steer steer;
 	double min_cpus;
 	double percentile;
+	int wait_us;
 	enum at_group_hint group;
 	char group_name[AT_GROUP_NAME_SIZE]; /* empty unless AT_GROUP_HINT_NAMED */
 	enum at_cache_hint cache;
 };
 
-#define AT_NO_HINTS ((struct at_hints){ .min_cpus = -1, .percentile = -1 })
+#define AT_NO_HINTS ((struct at_hints){ .min_cpus = -1, .percentile = -1, .wait_us = -1 })
+
+static inline unsigned int at_hints_wait_us(const struct at_hints *hints)
+{
+	return hints->wait_us > 0 ? (unsigned int)hints->wait_us : 0;
+}
 
 /* These hints as the configuration spells them. */
 extern const char *const at_cache_hint_names[AT_CACHE_HINT_SMALL + 1];

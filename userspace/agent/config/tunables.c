@@ -40,5 +40,6 @@ int at_tunables_apply_changes(const struct at_tunables *tunables, const struct a
 
 int at_tunables_apply(const struct at_tunables *tunables, const char *root, struct at_error *err)
 {
+	at_module_name_small_cpus(root);
 	return at_tunables_apply_changes(tunables, &(struct at_tunables){}, root, err);
 }

@@ -39,13 +39,15 @@ struct at_changes at_changes_needed(const struct at_workloads *workloads,
 	for (size_t i = 0; i < workloads->count; i++) {
 		const struct at_workload_state *workload = workloads->items[i];
 		const struct at_entry *entry = at_entries_find(entries, workload->cgroup.id);
+		const uint32_t wait_us = at_hints_wait_us(&workload->hints);
 
 		if (hwloc_bitmap_iszero(workload->mask))
 			continue;
 		if (!entry || !hwloc_bitmap_isequal(entry->cpus, workload->mask) ||
-		    entry->lease_ms < renew_below_ms || entry->lease_ms > lease_ms)
+		    entry->wait_us != wait_us || entry->lease_ms < renew_below_ms ||
+		    entry->lease_ms > lease_ms)
 			changes.items[changes.count++] =
-				(struct at_change){ workload->cgroup.id, workload->mask };
+				(struct at_change){ workload->cgroup.id, workload->mask, wait_us };
 	}
 	return changes;
 }

@@ -18,11 +18,11 @@ struct search {
 };
 
 static void add(struct at_fixed_masks *masks, uint64_t id, const char *path,
-		const struct at_rule *rule)
+		const struct at_rule *rule, uint32_t wait_us)
 {
 	masks->items = at_grow(masks->items, masks->count, sizeof(*masks->items));
 	masks->items[masks->count++] =
-		(struct at_fixed_mask){ { id, at_must(strdup(path)) }, rule };
+		(struct at_fixed_mask){ { id, at_must(strdup(path)) }, rule, wait_us };
 }
 
 static bool is_leaf(DIR *dir, const struct dirent *child)
@@ -32,7 +32,8 @@ static bool is_leaf(DIR *dir, const struct dirent *child)
 	return fstatat(dirfd(dir), child->d_name, &st, 0) || st.st_nlink == 2;
 }
 
-static void search_below(struct search *search, const char *parent, unsigned int depth)
+static void search_below(struct search *search, const char *parent, unsigned int depth,
+			 const struct at_hints *inherited)
 {
 	DIR *dir = at_cgfile_open_children(search->root, parent);
 	const struct dirent *child;
@@ -42,12 +43,14 @@ static void search_below(struct search *search, const char *parent, unsigned int
 	while ((child = at_cgfile_next_child(dir))) {
 		char *path = at_format("%s/%s", parent, child->d_name);
 		const struct at_rule *rule = at_rules_find_fixed(search->rules, path);
+		struct at_hints hints = *inherited;
 
+		at_rules_apply(search->rules, path, &hints);
 		if (rule)
-			add(&search->found, child->d_ino, path, rule);
+			add(&search->found, child->d_ino, path, rule, at_hints_wait_us(&hints));
 		if (depth < AT_DISCOVER_DEPTH && at_rules_may_fix_below(search->rules, path) &&
 		    !is_leaf(dir, child))
-			search_below(search, path, depth + 1);
+			search_below(search, path, depth + 1, &hints);
 		free(path);
 	}
 	closedir(dir);
@@ -58,7 +61,7 @@ struct at_fixed_masks at_fixed_find(const struct at_rules *rules, const struct a
 	struct search search = { .rules = rules, .root = tree->mount };
 
 	if (at_rules_may_fix_below(rules, ""))
-		search_below(&search, "", 1);
+		search_below(&search, "", 1, &AT_NO_HINTS);
 	return search.found;
 }
 
@@ -101,7 +104,7 @@ static void log_change(const struct at_fixed_mask *fixed, hwloc_const_bitmap_t o
 }
 
 /* There are few of these, so each is renewed at every tick, all in one message. */
-static int write_masks(const struct at_link *link, const struct at_fixed_masks *masks,
+static int write_masks(struct at_link *link, const struct at_fixed_masks *masks,
 		       struct at_error *err)
 {
 	struct at_change *changes = at_calloc(masks->count, sizeof(*changes));
@@ -109,13 +112,14 @@ static int write_masks(const struct at_link *link, const struct at_fixed_masks *
 
 	for (size_t i = 0; i < masks->count; i++)
 		changes[i] =
-			(struct at_change){ masks->items[i].cgroup.id, masks->items[i].rule->cpus };
-	ret = at_client_batch(link->client, AT_OWNER_AGENT, true, changes, masks->count, err);
+			(struct at_change){ masks->items[i].cgroup.id, masks->items[i].rule->cpus,
+					    masks->items[i].wait_us };
+	ret = at_link_send(link, changes, masks->count, err);
 	free(changes);
 	return ret == -ENODEV ? 0 : ret;
 }
 
-int at_fixed_apply(const struct at_link *link, const struct at_config *config,
+int at_fixed_apply(struct at_link *link, const struct at_config *config,
 		   const struct at_cgroup_tree *tree, struct at_entries *entries,
 		   struct at_error *err)
 {

@@ -12,6 +12,7 @@
 struct at_fixed_mask {
 	struct at_cgroup cgroup;
 	const struct at_rule *rule;
+	uint32_t wait_us;
 };
 
 struct at_fixed_masks {
@@ -28,7 +29,7 @@ void at_fixed_free(struct at_fixed_masks *masks);
  * Sets and renews the fixed masks, and makes them the operator's in @entries, which at_link_read()
  * has just filled.
  */
-int at_fixed_apply(const struct at_link *link, const struct at_config *config,
+int at_fixed_apply(struct at_link *link, const struct at_config *config,
 		   const struct at_cgroup_tree *tree, struct at_entries *entries,
 		   struct at_error *err);
 

@@ -43,6 +43,7 @@ static void note_absence(struct at_link *link)
 	link->loaded = false;
 	at_trouble_clear(&link->idle);
 	at_trouble_clear(&link->reading);
+	at_trouble_clear(&link->waits);
 	if (!link->read_only)
 		at_trouble_raise(&link->absent,
 				 "the module is not loaded; waiting for 'modprobe " AT_MODULE_NAME
@@ -94,6 +95,32 @@ void at_link_read_wakeups(struct at_link *link, struct at_wakeups *wakeups)
 		at_trouble_clear(&link->wakeups);
 }
 
+static bool drop_waits(struct at_change *changes, size_t count)
+{
+	bool any = false;
+
+	for (size_t i = 0; i < count; i++) {
+		any |= changes[i].wait_us > 0;
+		changes[i].wait_us = 0;
+	}
+	return any;
+}
+
+int at_link_send(struct at_link *link, struct at_change *changes, size_t count,
+		 struct at_error *err)
+{
+	int ret = at_client_batch(link->client, AT_OWNER_AGENT, true, changes, count, err);
+
+	if (ret != -EINVAL || !drop_waits(changes, count))
+		return ret;
+	ret = at_client_batch(link->client, AT_OWNER_AGENT, true, changes, count, err);
+	if (!ret)
+		at_trouble_raise(
+			&link->waits,
+			"this module is too old for wait-us, so nothing waits; load the new one");
+	return ret;
+}
+
 static int64_t read_lease_ms(void)
 {
 	char text[32];
@@ -121,8 +148,7 @@ int at_link_write(struct at_link *link, const struct at_workloads *workloads,
 		at_trouble_clear(&link->short_lease);
 
 	if (changes.count)
-		ret = at_client_batch(link->client, AT_OWNER_AGENT, true, changes.items,
-				      changes.count, &err);
+		ret = at_link_send(link, changes.items, changes.count, &err);
 	if (ret && ret != -ENODEV)
 		at_trouble_raise(&link->writing, "cannot set masks, and will keep trying: %s",
 				 err.message);

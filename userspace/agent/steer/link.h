@@ -14,7 +14,7 @@ struct at_link {
 	bool loaded;
 	struct at_module_state state;
 	int64_t lease_ms; /* as of the last write */
-	struct at_trouble absent, idle, short_lease, reading, wakeups, writing;
+	struct at_trouble absent, idle, short_lease, reading, waits, wakeups, writing;
 };
 
 /*
@@ -30,6 +30,10 @@ bool at_link_is_steering(const struct at_link *link);
 
 /* A failure is logged, and leaves what could be read. The caller frees @wakeups. */
 void at_link_read_wakeups(struct at_link *link, struct at_wakeups *wakeups);
+
+/* Passes over stale changes. A module that takes no waits gets the masks without them. */
+int at_link_send(struct at_link *link, struct at_change *changes, size_t count,
+		 struct at_error *err);
 
 /* Makes the table match @workloads, and renews leases that the next tick could find too old. */
 int at_link_write(struct at_link *link, const struct at_workloads *workloads,

@@ -17,6 +17,7 @@ struct mask_edit {
 	const char *path; /* NULL if the cgroup does not exist */
 	const char *name;
 	const char *mask; /* NULL only removes */
+	int wait_us; /* negative if not given */
 	size_t removed;
 };
 
@@ -56,6 +57,7 @@ static int add_rule(struct at_rules *rules, const struct mask_edit *edit, struct
 	const struct at_value value = { "match", pattern, err };
 	int ret;
 
+	rule->hints.wait_us = edit->wait_us;
 	rule->cpus = at_mask_new();
 	rule->cpus_text = at_must(strdup(edit->mask));
 	if (strcmp(pattern, printable))
@@ -134,13 +136,14 @@ static int check_outcome(const char *path, bool own, struct at_error *err)
 	return ret;
 }
 
-int persist_mask(const char *path, const char *mask, enum persist_mode mode, struct at_error *err)
+int persist_mask(const char *path, const char *mask, int wait_us, enum persist_mode mode,
+		 struct at_error *err)
 {
 	char *name = at_alias_or_path(path);
 	int ret;
 
 	if (path[1])
-		ret = write_mask(&(struct mask_edit){ path, name, mask, 0 }, mode, err);
+		ret = write_mask(&(struct mask_edit){ path, name, mask, wait_us, 0 }, mode, err);
 	else
 		ret = at_fail(err, EINVAL, "no rule can match the root; choose a cgroup below it");
 	if (!ret && mode == PERSIST_WRITE) {
@@ -167,7 +170,7 @@ int persist_no_mask(const char *path, const char *name, struct at_error *err)
 {
 	char *own_name = path ? at_alias_or_path(path) : NULL,
 	     *origin = path ? persist_find_origin(path) : NULL;
-	struct mask_edit edit = { .path = path, .name = own_name ?: name };
+	struct mask_edit edit = { .path = path, .name = own_name ?: name, .wait_us = -1 };
 	int ret = write_mask(&edit, PERSIST_TRY, err);
 
 	if (!ret && !edit.removed && !origin)

@@ -18,8 +18,12 @@ enum persist_mode {
 	PERSIST_WRITE
 };
 
-/* Fixes @mask, as the user wrote it, for the cgroup at @path and for its successors. */
-int persist_mask(const char *path, const char *mask, enum persist_mode mode, struct at_error *err);
+/*
+ * Fixes @mask, as the user wrote it, for the cgroup at @path and for its successors. A negative
+ * @wait_us is not written.
+ */
+int persist_mask(const char *path, const char *mask, int wait_us, enum persist_mode mode,
+		 struct at_error *err);
 
 /*
  * Undoes that, whichever file fixed the mask. If the cgroup does not exist now, @path is NULL and

@@ -80,6 +80,7 @@ void report_add_mask(struct json_object *object, const struct at_named_entry *na
 	report_add_cgroup(object, named->name);
 	json_object_object_add(object, "id", json_object_new_uint64(named->entry->id));
 	json_object_object_add(object, "cpus", at_json_text(cpus));
+	json_object_object_add(object, "wait_us", json_object_new_uint64(named->entry->wait_us));
 	json_object_object_add(object, "owner", at_json_text(at_owner_name(named->entry->owner)));
 	free(cpus);
 }
@@ -171,7 +172,10 @@ void report_details(FILE *out, const struct at_entry *entry)
 {
 	char *cpus = at_mask_format(entry->cpus);
 
-	fprintf(out, "cpus: %s\nowner: %s", cpus, at_owner_name(entry->owner));
+	fprintf(out, "cpus: %s\n", cpus);
+	if (entry->wait_us)
+		fprintf(out, "wait: %" PRIu32 " us\n", entry->wait_us);
+	fprintf(out, "owner: %s", at_owner_name(entry->owner));
 	if (entry->lease_ms != AT_NO_LEASE)
 		fprintf(out, " (lapses in %.0f s unless renewed)", entry->lease_ms / 1e3);
 	fprintf(out, "\nresidency: %s (%.3f s inside, %.3f s outside)\n",

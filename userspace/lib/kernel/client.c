@@ -6,7 +6,8 @@
 
 #include "genl.h"
 
-#define MAX_CHANGE_SIZE (3 * MNL_ATTR_HDRLEN + sizeof(uint64_t) + AT_MAX_CPUS / 8)
+#define MAX_CHANGE_SIZE \
+	(4 * MNL_ATTR_HDRLEN + sizeof(uint64_t) + sizeof(uint32_t) + AT_MAX_CPUS / 8)
 #define SEND_OVERHEAD 32 /* what netlink_sendmsg() keeps of the send buffer */
 
 struct at_client {
@@ -91,18 +92,37 @@ static int check_mask(hwloc_const_bitmap_t cpus, struct at_error *err)
 	return 0;
 }
 
-int at_client_set(struct at_client *client, enum at_owner owner, uint64_t id,
-		  hwloc_const_bitmap_t cpus, struct at_error *err)
+static void put_flag(struct nlmsghdr *request, enum at_attr type, bool set)
+{
+	if (set)
+		mnl_attr_put(request, type, 0, "");
+}
+
+/* A wait of 0 is left out, as older modules refuse the attribute. */
+static void put_change(struct nlmsghdr *request, const struct at_change *change)
+{
+	mnl_attr_put_u64(request, AT_A_CGROUP_ID, change->id);
+	put_flag(request, AT_A_DELETE, !change->cpus);
+	if (change->cpus)
+		at_entry_put_mask(request, change->cpus);
+	if (change->wait_us)
+		mnl_attr_put_u32(request, AT_A_WAIT_US, change->wait_us);
+}
+
+int at_client_set(struct at_client *client, enum at_owner owner, const struct at_change *change,
+		  struct at_error *err)
 {
 	struct nlmsghdr *request = start(client, AT_CMD_SET, 0);
-	int ret = check_mask(cpus, err);
+	int ret = check_mask(change->cpus, err);
 
 	if (ret)
 		return ret;
-	mnl_attr_put_u64(request, AT_A_CGROUP_ID, id);
 	mnl_attr_put_u32(request, AT_A_OWNER, owner);
-	at_entry_put_mask(request, cpus);
-	return talk(client, request, NULL, NULL, err);
+	put_change(request, change);
+	ret = talk(client, request, NULL, NULL, err);
+	if (ret == -EINVAL && change->wait_us && !hwloc_bitmap_iszero(change->cpus))
+		return at_fail(err, EINVAL, "this module is too old for a wait; load the new one");
+	return ret;
 }
 
 int at_client_delete(struct at_client *client, enum at_owner owner, uint64_t id,
@@ -113,12 +133,6 @@ int at_client_delete(struct at_client *client, enum at_owner owner, uint64_t id,
 	mnl_attr_put_u64(request, AT_A_CGROUP_ID, id);
 	mnl_attr_put_u32(request, AT_A_OWNER, owner);
 	return talk(client, request, NULL, NULL, err);
-}
-
-static void put_flag(struct nlmsghdr *request, enum at_attr type, bool set)
-{
-	if (set)
-		mnl_attr_put(request, type, 0, "");
 }
 
 static int take_entry(const struct nlmsghdr *message, void *entry)
@@ -186,10 +200,7 @@ static size_t put_changes(struct nlmsghdr *request, size_t size, const struct at
 	     i++) {
 		struct nlattr *nest = mnl_attr_nest_start(request, AT_A_CHANGE);
 
-		mnl_attr_put_u64(request, AT_A_CGROUP_ID, changes[i].id);
-		put_flag(request, AT_A_DELETE, !changes[i].cpus);
-		if (changes[i].cpus)
-			at_entry_put_mask(request, changes[i].cpus);
+		put_change(request, &changes[i]);
 		mnl_attr_nest_end(request, nest);
 	}
 	return i;

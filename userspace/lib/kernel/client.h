@@ -17,6 +17,7 @@ struct at_client;
 struct at_change {
 	uint64_t id;
 	hwloc_const_bitmap_t cpus; /* NULL removes the entry */
+	uint32_t wait_us;
 };
 
 enum at_detail {
@@ -31,8 +32,8 @@ void at_client_close(struct at_client *client);
 /* A positive number that differs from one load of the module to the next, or -ENODEV. */
 int at_client_probe(struct at_client *client, struct at_error *err);
 
-int at_client_set(struct at_client *client, enum at_owner owner, uint64_t id,
-		  hwloc_const_bitmap_t cpus, struct at_error *err);
+int at_client_set(struct at_client *client, enum at_owner owner, const struct at_change *change,
+		  struct at_error *err);
 int at_client_delete(struct at_client *client, enum at_owner owner, uint64_t id,
 		     struct at_error *err);
 

@@ -80,7 +80,7 @@ static int collect(const struct nlattr *attr, void *data)
 	static const enum mnl_attr_data_type types[AT_A_MAX + 1] = {
 		[AT_A_CGROUP_ID] = MNL_TYPE_U64, [AT_A_OWNER] = MNL_TYPE_U32,
 		[AT_A_LEASE_MS] = MNL_TYPE_U32,	 [AT_A_STATS] = MNL_TYPE_NESTED,
-		[AT_A_EVENT] = MNL_TYPE_U32,
+		[AT_A_EVENT] = MNL_TYPE_U32,	 [AT_A_WAIT_US] = MNL_TYPE_U32,
 	};
 	const uint16_t type = mnl_attr_get_type(attr);
 	const struct nlattr **attrs = data;
@@ -105,6 +105,8 @@ int at_entry_decode(const struct nlmsghdr *message, struct at_entry *entry, enum
 		.owner = mnl_attr_get_u32(attrs[AT_A_OWNER]),
 		.lease_ms = AT_NO_LEASE,
 	};
+	if (attrs[AT_A_WAIT_US])
+		entry->wait_us = mnl_attr_get_u32(attrs[AT_A_WAIT_US]);
 	if (attrs[AT_A_LEASE_MS])
 		entry->lease_ms = mnl_attr_get_u32(attrs[AT_A_LEASE_MS]);
 	if (attrs[AT_A_STATS])

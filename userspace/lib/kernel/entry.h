@@ -14,6 +14,7 @@
 struct at_entry {
 	uint64_t id; /* of the cgroup */
 	hwloc_bitmap_t cpus;
+	uint32_t wait_us;
 	enum at_owner owner;
 	int64_t lease_ms; /* until it lapses, or AT_NO_LEASE */
 	uint64_t stats[AT_STAT_MAX + 1]; /* by enum at_stat; 0 unless they were asked for */

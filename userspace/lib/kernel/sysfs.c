@@ -67,6 +67,16 @@ int at_module_tune(const char *root, const char *name, unsigned int value, struc
 	return ret ? explain(ret, "write", name, err) : 0;
 }
 
+void at_module_name_small_cpus(const char *root)
+{
+	char *path = at_format("%s" AT_SYSFS_DIR "/small_cpus", root), cpus[256];
+
+	if (at_file_is("", "%s", path) &&
+	    !at_file_read(cpus, sizeof(cpus), "%s/sys/devices/cpu_atom/cpus", root))
+		at_file_write(path, cpus);
+	free(path);
+}
+
 int at_module_check_mask(hwloc_const_bitmap_t mask, struct at_error *err)
 {
 	hwloc_bitmap_t present = at_mask_new(), absent = at_mask_new();

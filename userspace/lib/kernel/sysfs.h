@@ -31,6 +31,12 @@ int at_module_set_enabled(bool enabled, struct at_error *err);
 /* Writes @value to the module's file @name. Without privilege, it succeeds if that is there. */
 int at_module_tune(const char *root, const char *name, unsigned int value, struct at_error *err);
 
+/*
+ * Names Intel's efficiency cores in small_cpus, if that is empty. Beside hyper-threads, the kernel
+ * rates them as it does the others. Without them, privilege or that file, this does nothing.
+ */
+void at_module_name_small_cpus(const char *root);
+
 /* The module refuses a mask with a CPU that the machine lacks. This says which, in advance. */
 int at_module_check_mask(hwloc_const_bitmap_t mask, struct at_error *err);
 

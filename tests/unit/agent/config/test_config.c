@@ -55,7 +55,7 @@ static void every_key_is_read(AT_UNUSED void **state)
 		"brief-waker-us = 7\nlease-seconds = 60\n"
 		"\n[workload]\nmatch = a*\nmatch = /b/c\nsteer = no\ncpus = l3:0\n"
 		"\n[workload]\nmatch = d\nsteer = yes\nmin-cpus = 2.5\npercentile = 90\n"
-		"group = shop\ncache = large\n";
+		"wait-us = 2000\ngroup = shop\ncache = large\n";
 
 	check("", DEFAULTS);
 	check(text, text);

@@ -163,6 +163,22 @@ static void tunables_never_switch_steering_on(void **state AT_UNUSED)
 	assert_true(at_file_is("0", "%s" AT_SYSFS_DIR "/enabled", root));
 }
 
+static void efficiency_cores_are_named_unless_some_are(void **state AT_UNUSED)
+{
+	const char *root = scratch_root();
+
+	configure("");
+	scratch_write(AT_SYSFS_DIR "/small_cpus", "\n");
+	assert_int_equal(at_tunables_apply(&config.module, root, &err), 0);
+	assert_true(at_file_is("", "%s" AT_SYSFS_DIR "/small_cpus", root));
+	scratch_write("/sys/devices/cpu_atom/cpus", "16-23\n");
+	assert_int_equal(at_tunables_apply(&config.module, root, &err), 0);
+	assert_true(at_file_is("16-23", "%s" AT_SYSFS_DIR "/small_cpus", root));
+	scratch_write(AT_SYSFS_DIR "/small_cpus", "20-23\n");
+	assert_int_equal(at_tunables_apply(&config.module, root, &err), 0);
+	assert_true(at_file_is("20-23", "%s" AT_SYSFS_DIR "/small_cpus", root));
+}
+
 #define host_test(test) cmocka_unit_test_setup_teardown(test, setup, teardown)
 
 int main(void)
@@ -174,6 +190,7 @@ int main(void)
 		host_test(a_pattern_matches_or_is_named_with_a_guess),
 		host_test(a_fixed_mask_is_for_the_cgroup_that_matches),
 		host_test(tunables_never_switch_steering_on),
+		host_test(efficiency_cores_are_named_unless_some_are),
 	};
 
 	return cmocka_run_group_tests(tests, NULL, NULL);

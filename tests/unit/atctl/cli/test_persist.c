@@ -40,10 +40,11 @@ static bool is_fixed(const char *path)
 
 static void a_mask_is_saved_replaced_and_removed(void **state AT_UNUSED)
 {
-	assert_int_equal(persist_mask(WEB, "0", PERSIST_TRY, &err), 0);
+	assert_int_equal(persist_mask(WEB, "0", -1, PERSIST_TRY, &err), 0);
 	assert_string_equal(saved(), "");
-	assert_int_equal(persist_mask(WEB, "0", PERSIST_WRITE, &err), 0);
-	assert_int_equal(persist_mask(WEB, "core:0", PERSIST_WRITE, &err), 0);
+	assert_int_equal(persist_mask(WEB, "0", 500, PERSIST_WRITE, &err), 0);
+	assert_string_equal(saved(), "\n\n[workload]\nmatch = " WEB "\ncpus = 0\nwait-us = 500");
+	assert_int_equal(persist_mask(WEB, "core:0", -1, PERSIST_WRITE, &err), 0);
 	assert_string_equal(saved(), "\n\n[workload]\nmatch = " WEB "\ncpus = core:0");
 	assert_int_equal(persist_no_mask(WEB, "pid:1", &err), 0);
 	assert_string_equal(saved(), "");
@@ -52,8 +53,8 @@ static void a_mask_is_saved_replaced_and_removed(void **state AT_UNUSED)
 
 static void a_stopped_service_is_found_by_name(void **state AT_UNUSED)
 {
-	assert_int_equal(persist_mask(WEB, "0", PERSIST_WRITE, &err), 0);
-	assert_int_equal(persist_mask("/other/web.service", "0", PERSIST_WRITE, &err), 0);
+	assert_int_equal(persist_mask(WEB, "0", -1, PERSIST_WRITE, &err), 0);
+	assert_int_equal(persist_mask("/other/web.service", "0", -1, PERSIST_WRITE, &err), 0);
 	assert_int_equal(persist_no_mask(NULL, "web", &err), -ENOTUNIQ);
 	assert_int_equal(persist_no_mask(NULL, "/other/web.service", &err), 0);
 	assert_true(is_fixed(WEB));
@@ -65,7 +66,7 @@ static void a_pod_is_saved_by_name(void **state AT_UNUSED)
 {
 	scratch_mkdir("/var/log/pods/shop_web-0_12");
 	scratch_mkdir("/var/log/pods/shop_web-0_34");
-	assert_int_equal(persist_mask("/kubepods/pod12", "0", PERSIST_WRITE, &err), 0);
+	assert_int_equal(persist_mask("/kubepods/pod12", "0", -1, PERSIST_WRITE, &err), 0);
 	assert_true(is_fixed("/kubepods/pod34"));
 }
 
@@ -76,11 +77,11 @@ static void a_name_stays_one_name_or_is_refused(void **state AT_UNUSED)
 	char *too_long = at_format("/%0200d", 0);
 
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
-		assert_int_equal(persist_mask(names[i], "0", PERSIST_WRITE, &err), 0);
-	assert_int_equal(persist_mask("/k\nsteer = no", "0", PERSIST_WRITE, &err), -EINVAL);
-	assert_int_equal(persist_mask("/\xff", "0", PERSIST_WRITE, &err), -EINVAL);
-	assert_int_equal(persist_mask(too_long, "0", PERSIST_WRITE, &err), -EINVAL);
-	assert_int_equal(persist_mask("/", "0", PERSIST_WRITE, &err), -EINVAL);
+		assert_int_equal(persist_mask(names[i], "0", -1, PERSIST_WRITE, &err), 0);
+	assert_int_equal(persist_mask("/k\nsteer = no", "0", -1, PERSIST_WRITE, &err), -EINVAL);
+	assert_int_equal(persist_mask("/\xff", "0", -1, PERSIST_WRITE, &err), -EINVAL);
+	assert_int_equal(persist_mask(too_long, "0", -1, PERSIST_WRITE, &err), -EINVAL);
+	assert_int_equal(persist_mask("/", "0", -1, PERSIST_WRITE, &err), -EINVAL);
 	for (size_t i = 0; i < ARRAY_SIZE(names); i++)
 		assert_true(is_fixed(names[i]));
 	assert_false(is_fixed("/ab") || is_fixed("/c") || is_fixed("/d") || is_fixed("/g"));
@@ -97,13 +98,13 @@ static void others_files_are_overruled_and_never_edited(void **state AT_UNUSED)
 	scratch_write("/conf.d/zzz.conf",
 		      "[module]\nenabled = yes\n[workload]\nmatch = web\ncpus = 0\n");
 	assert_int_equal(persist_enabled(false, &err), -EEXIST);
-	assert_int_equal(persist_mask(WEB, "0", PERSIST_WRITE, &err), -EEXIST);
+	assert_int_equal(persist_mask(WEB, "0", -1, PERSIST_WRITE, &err), -EEXIST);
 	assert_contains(err.message, "zzz.conf:3 overrules it");
 }
 
 static void the_switch_leaves_the_masks(void **state AT_UNUSED)
 {
-	assert_int_equal(persist_mask(WEB, "0", PERSIST_WRITE, &err), 0);
+	assert_int_equal(persist_mask(WEB, "0", -1, PERSIST_WRITE, &err), 0);
 	assert_int_equal(persist_enabled(false, &err), 0);
 	assert_contains(saved(), "[module]\nenabled = no\n");
 	assert_int_equal(persist_enabled(true, &err), 0);
