@@ -24,10 +24,10 @@ bool at_leaves_home(const struct at_task *task, int to)
 {
 	if (at_is_home(task, task->cpu))
 		return !at_is_home(task, to);
-	/* One small CPU is as good as another, and the mask's are warm. */
-	return is_misfit(task, task->cpu) && is_misfit(task, to) &&
-	       test_bit(task->cpu, task->mask) && !test_bit(to, task->mask) &&
-	       !at_cpu_is_isolated(task->cpu);
+	/* Only a whole large core is better than the mask's small ones, which are warm. */
+	return is_misfit(task, task->cpu) && test_bit(task->cpu, task->mask) &&
+	       !at_cpu_is_isolated(task->cpu) && !test_bit(to, task->mask) &&
+	       (is_misfit(task, to) || !at_siblings_idle(to));
 }
 
 static bool is_alone_at_home(const struct at_task *task, int cpu)

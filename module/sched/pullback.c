@@ -37,11 +37,13 @@ static struct pullback __percpu *pullbacks __ro_after_init;
 /* Unlocked: a race costs one search too many. */
 static bool is_due(unsigned long *next) /* NOLINT: clang-tidy misses WRITE_ONCE() */
 {
-	unsigned int interval = READ_ONCE(at_pullback_interval_ms);
+	const unsigned long interval = msecs_to_jiffies(READ_ONCE(at_pullback_interval_ms));
+	const unsigned long now = jiffies, due = READ_ONCE(*next);
 
-	if (!interval || time_before(jiffies, READ_ONCE(*next)))
+	/* A time further off than the interval was set under a longer one. */
+	if (!interval || time_in_range(due, now + 1, now + interval))
 		return false;
-	WRITE_ONCE(*next, jiffies + msecs_to_jiffies(interval));
+	WRITE_ONCE(*next, now + interval);
 	return true;
 }
 

@@ -104,7 +104,7 @@ static __always_inline enum at_cpu_state state_for(const struct at_search *searc
 	return state;
 }
 
-static bool siblings_idle(int cpu)
+bool at_siblings_idle(int cpu)
 {
 	unsigned int sibling;
 
@@ -127,7 +127,7 @@ static int claim_best(struct at_search *search, unsigned long *tier)
 		__clear_bit(cpu, search->left);
 		if (state == AT_CPU_BUSY && !(search->vacated && cpu == search->warm))
 			continue;
-		if (cpu == search->warm || (state == AT_CPU_IDLE && siblings_idle(cpu))) {
+		if (cpu == search->warm || (state == AT_CPU_IDLE && at_siblings_idle(cpu))) {
 			if (at_cpu_claim(cpu))
 				return cpu;
 			continue;

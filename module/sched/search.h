@@ -38,6 +38,8 @@ struct at_search {
 /* Splits the task's usable CPUs into home and away, and makes home the candidates, if it has any. */
 bool at_search_start(struct at_search *search, const struct at_task *task);
 
+bool at_siblings_idle(int cpu);
+
 /* Drops the small CPUs from the candidates, at home and away. */
 void at_search_only_large(struct at_search *search);
 

@@ -65,10 +65,9 @@ static void call_suitor(struct irq_work *call)
 	struct at_move move = { .cpu = smp_processor_id() };
 	struct at_task task;
 
-	if (at_cpu_is_taken(move.cpu) || !find_suitor(&task))
-		return;
-	clear_bit(task.cpu, this_cpu_ptr(all_suitors)->cpus);
-	if (!at_task_is_throttled_on(task.p, move.cpu) && at_cpu_claim_if_idle(move.cpu))
+	/* Its bit stays, in case the move fails. */
+	if (!at_cpu_is_taken(move.cpu) && find_suitor(&task) &&
+	    !at_task_is_throttled_on(task.p, move.cpu) && at_cpu_claim_if_idle(move.cpu))
 		at_migrate_pull(task.p, &move);
 }
 
