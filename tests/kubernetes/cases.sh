@@ -6,6 +6,11 @@
 MANUAL=docs/kubernetes.md
 LIGHT='load, -b, "300", -s, "50000"'
 
+# Each question costs the node's time, and its clock counts instructions.
+nap() {
+	sleep 4
+}
+
 # The manual's placeholders.
 filled_in() {
 	sed "s/registry.example.com/$registry/; s/VERSION/$version/; s/NODE/localhost/; s/POD/${1-}/"
@@ -69,11 +74,11 @@ expect_pod_steered() {
 	node "expect_steered $1 $(pid_of "$1")"
 }
 
-# Fails if the mask of web-0 went since the node's monitor started.
+# Since the node's monitor started, the mask of web-0 has been set and has never gone.
 expect_no_lapse() {
 	node 'systemctl is-active monitor'
-	expect_text "masks that went" "$(node 'cat events' | jq -c --arg id "$(entry web-0 id)" \
-		'select((.id | tostring) == $id and .event != "set")')" ''
+	expect_text "kinds of event" "$(node 'grep ^{ events' |
+		jq -sr '[.[] | select(.name == "shop/web-0") | .event] | unique | join(" ")')" set
 }
 
 the_node_joins() {
@@ -189,7 +194,8 @@ a_restarted_container_keeps_the_pods_mask() {
 the_config_map_reloads() {
 	entry batch-0 cpus
 	KUBE_EDITOR="sed -i -e 's/^    #/    /' -e 's|ingress-nginx/|shop/batch-|'" operate configure
-	wait_for 600 says "*mask: none*says 'steer = no'*" pods_atctl explain pod:shop/batch-0
+	wait_for 600 says '*reloaded /etc/affinity-tailor/*' operate 'learn why' 2
+	wait_for 300 says "*mask: none*says 'steer = no'*" pods_atctl explain pod:shop/batch-0
 	expect restarts "$(agent 'status.containerStatuses[0].restartCount')" == 0
 }
 
@@ -199,7 +205,7 @@ a_rolling_update_lets_no_mask_lapse() {
 	operate 'replace the agents'
 	kubectl -n kube-system rollout status --timeout 10m daemonset affinity-tailor
 	[[ $(agent) != "$old" ]] || fail "the pod is still $old"
-	expect_text log "$(operate 'learn why' 2)" '*pod:shop/web-0: adopted the mask in force*'
+	expect_text log "$(operate 'learn why' 2)" '*pod:shop/web-0: none -> [0-3]*: adopted the mask*'
 	expect_no_lapse
 }
 
