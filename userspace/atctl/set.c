@@ -119,7 +119,7 @@ const struct command set_command = {
 		"\n" CGROUP_HELP "\n"
 		"MASK is a CPU list (3 or 0-3,8), hex after 0x (0xf0 or 0xff,00000000), or hwloc\n"
 		"places (l3:2 or numa:1).\n",
-	.options = { { "wait-us", "N", "let tasks queue for N microseconds before they spill (0)" },
+	.options = { { "wait-us", "N", "queue in the mask for up to N microseconds (0)" },
 		     PERSIST_OPTION },
 	.run = run_set,
 };
