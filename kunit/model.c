@@ -6,12 +6,14 @@
 
 #include "sched/freemap.h"
 #include "sched/waker.h"
+#include "sched/words.h"
 
 struct cpus {
 	DECLARE_BITMAP(bits, AT_MAX_CPUS);
 };
 
 struct at_machine at_machine;
+unsigned int at_nr_words;
 unsigned int model_looks;
 
 static DEFINE_PER_CPU(struct at_scratch, scratch);
@@ -36,7 +38,7 @@ static const unsigned long *all_but(struct kunit *test, struct cpus *cpus, const
 struct at_task model_load(struct kunit *test, const struct scene *scene)
 {
 	at_machine.nr_cpus = scene->nr_cpus ?: 16;
-	at_machine.nr_words = BITS_TO_LONGS(at_machine.nr_cpus);
+	at_nr_words = BITS_TO_LONGS(at_machine.nr_cpus);
 	at_machine.scan_limit = scene->scan_limit ?: 64;
 	at_machine.active = all_but(test, &active, scene->offline);
 	at_machine.housekeeping = all_but(test, &housekeeping, scene->isolated);

@@ -53,7 +53,7 @@ void at_capacity_set_small(const struct cpumask *cpus)
 	mutex_unlock(&lock);
 }
 
-int __init at_capacity_init(void)
+void __init at_capacity_init(void)
 {
 	int cpu;
 
@@ -63,5 +63,4 @@ int __init at_capacity_init(void)
 	}
 	at_capacity_set_small(&small);
 	at_machine.large = cpumask_bits(&large);
-	return 0;
 }

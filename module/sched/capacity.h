@@ -6,7 +6,7 @@
 #include <linux/cpumask.h>
 
 /* Begins with the kernel's own rating. After at_machine_init(). */
-int at_capacity_init(void);
+void at_capacity_init(void);
 
 /* These sleep. */
 void at_capacity_get_small(struct cpumask *cpus);

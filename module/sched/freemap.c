@@ -12,9 +12,7 @@
 
 #include <linux/percpu.h>
 
-#include "compat/tracepoints.h"
 #include "runqueue.h"
-#include "suitors.h"
 #include "words.h"
 
 /* A part belongs to the first CPU of its LLC. If LLCs change, the map is only less local. */
@@ -27,7 +25,7 @@ static unsigned long *part_of(int cpu)
 	return per_cpu_ptr(parts, READ_ONCE(per_cpu(part_number, cpu)));
 }
 
-static void add(int cpu)
+void at_freemap_add(int cpu)
 {
 	unsigned int number;
 
@@ -47,10 +45,10 @@ static void add(int cpu)
 static __always_inline bool drop(int cpu, unsigned long *part)
 {
 	clear_bit(cpu, part);
-	smp_mb__after_atomic(); /* the bit before the runqueue; pairs with add() */
+	smp_mb__after_atomic(); /* the bit before the runqueue; pairs with at_freemap_add() */
 	if (!at_rq_is_free(at_cpu_rq(cpu)))
 		return true;
-	add(cpu);
+	at_freemap_add(cpu);
 	return false;
 }
 
@@ -61,7 +59,7 @@ static bool retire(unsigned int number)
 	unsigned int i;
 
 	cpumask_clear_cpu(number, &summary);
-	smp_mb__after_atomic(); /* the summary before the part; pairs with add() */
+	smp_mb__after_atomic(); /* the summary before the part; pairs with at_freemap_add() */
 	at_for_each_word(i) {
 		if (READ_ONCE(part[i])) {
 			cpumask_set_cpu(number, &summary);
@@ -74,7 +72,7 @@ static bool retire(unsigned int number)
 void at_freemap_update(int cpu)
 {
 	if (at_rq_is_free(at_cpu_rq(cpu)))
-		add(cpu);
+		at_freemap_add(cpu);
 	else if (test_bit(cpu, part_of(cpu)))
 		drop(cpu, part_of(cpu));
 }
@@ -131,40 +129,13 @@ void at_freemap_read(unsigned long *cpus)
 	}
 }
 
-static void on_queue_change(void *data, struct rq *rq, int change)
-{
-	if (change < 0 && at_rq_is_free(rq)) {
-		const int cpu = at_read_uint(rq, AT_RQ_CPU);
-
-		add(cpu);
-		at_suitors_offer(cpu);
-	}
-}
-
 int __init at_freemap_init(void)
 {
-	int cpu, err;
-
 	parts = __alloc_percpu(ALIGN(cpumask_size(), SMP_CACHE_BYTES), SMP_CACHE_BYTES);
-	if (!parts)
-		return -ENOMEM;
-	err = at_tracepoint_attach(AT_TRACE_NR_RUNNING, on_queue_change);
-	if (err) {
-		free_percpu(parts);
-		return err;
-	}
-	/* From here on, no CPU becomes free unseen. */
-	tracepoint_synchronize_unregister();
-	for_each_online_cpu(cpu) {
-		preempt_disable();
-		add(cpu);
-		preempt_enable();
-	}
-	return 0;
+	return parts ? 0 : -ENOMEM;
 }
 
 void at_freemap_exit(void)
 {
-	at_tracepoint_detach(AT_TRACE_NR_RUNNING, on_queue_change);
 	free_percpu(parts);
 }

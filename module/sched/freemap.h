@@ -12,6 +12,9 @@
 int at_freemap_init(void);
 void at_freemap_exit(void);
 
+/* @cpu has become free. */
+void at_freemap_add(int cpu);
+
 /* Brings the map into line with the runqueue of @cpu. */
 void at_freemap_update(int cpu);
 

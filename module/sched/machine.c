@@ -9,6 +9,7 @@
 #include "freemap.h"
 #include "lookup.h"
 #include "runqueue.h"
+#include "words.h"
 
 /*
  * A chosen CPU still looks idle until the task is queued there, so two wakers could both pick it.
@@ -25,6 +26,7 @@ static DEFINE_PER_CPU_ALIGNED(u64, claims);
 static u32 claim_duration __ro_after_init;
 static struct cpumask housekeeping __ro_after_init;
 
+unsigned int at_nr_words __ro_after_init;
 struct at_machine at_machine __read_mostly = {
 	.scan_limit = 64,
 };
@@ -195,7 +197,7 @@ int __init at_machine_init(void)
 	cpumask_and(&housekeeping, housekeeping_cpumask(AT_HK_TYPE_ISOLCPUS),
 		    housekeeping_cpumask(HK_TYPE_TICK));
 	at_machine.nr_cpus = nr_cpu_ids;
-	at_machine.nr_words = BITS_TO_LONGS(nr_cpu_ids);
+	at_nr_words = BITS_TO_LONGS(nr_cpu_ids);
 	at_machine.active = cpumask_bits(cpu_active_mask);
 	at_machine.housekeeping = cpumask_bits(&housekeeping);
 	at_machine.preferred = at_table.preferred;

@@ -35,7 +35,6 @@ struct at_scratch {
 /**
  * struct at_machine - the CPUs, as bitmaps of @nr_cpus bits
  * @nr_cpus: one more than the highest possible CPU number
- * @nr_words: in such a bitmap
  * @scan_limit: the most CPUs that one stage of a search looks at
  * @active: CPUs that take new tasks
  * @housekeeping: CPUs that isolcpus and nohz_full do not name
@@ -45,7 +44,6 @@ struct at_scratch {
  */
 struct at_machine {
 	unsigned int nr_cpus;
-	unsigned int nr_words;
 	unsigned int scan_limit;
 	const unsigned long *active;
 	const unsigned long *housekeeping;

@@ -3,6 +3,7 @@
 
 #include "capacity.h"
 #include "freemap.h"
+#include "idle.h"
 #include "lookup.h"
 #include "machine.h"
 #include "migrate.h"
@@ -13,44 +14,61 @@
 #include "wait.h"
 #include "waker.h"
 
-/* Each part may call those above it. */
-static const struct {
-	int (*init)(void);
-	void (*exit)(void);
-} parts[] __refconst = {
-	{ at_lookup_init, at_lookup_exit },
-	{ at_machine_init, at_machine_exit },
-	{ at_capacity_init },
-	{ at_waker_init, at_waker_exit },
-	{ at_sample_init, at_sample_exit },
-	{ at_migrate_init, at_migrate_exit },
-	{ at_suitors_init, at_suitors_exit },
-	{ at_freemap_init, at_freemap_exit },
-	{ at_pullback_init, at_pullback_exit },
-	{ at_wait_init, at_wait_exit },
-};
-
-static void exit_parts(unsigned int count)
-{
-	while (count--) {
-		if (parts[count].exit)
-			parts[count].exit();
-	}
-}
-
 int __init at_sched_init(void)
 {
-	unsigned int i;
+	int err = at_lookup_init();
 
-	for (i = 0; i < ARRAY_SIZE(parts); i++) {
-		const int err = parts[i].init();
-
-		if (err) {
-			exit_parts(i);
-			return err;
-		}
-	}
+	if (err)
+		return err;
+	err = at_machine_init();
+	if (err)
+		goto exit_lookup;
+	err = at_freemap_init();
+	if (err)
+		goto exit_machine;
+	err = at_waker_init();
+	if (err)
+		goto exit_freemap;
+	err = at_sample_init();
+	if (err)
+		goto exit_waker;
+	err = at_migrate_init();
+	if (err)
+		goto exit_sample;
+	err = at_suitors_init();
+	if (err)
+		goto exit_migrate;
+	err = at_idle_init();
+	if (err)
+		goto exit_suitors;
+	err = at_pullback_init();
+	if (err)
+		goto exit_idle;
+	err = at_wait_init();
+	if (err)
+		goto exit_pullback;
+	at_capacity_init();
 	return 0;
+
+exit_pullback:
+	at_pullback_exit();
+exit_idle:
+	at_idle_exit();
+exit_suitors:
+	at_suitors_exit();
+exit_migrate:
+	at_migrate_exit();
+exit_sample:
+	at_sample_exit();
+exit_waker:
+	at_waker_exit();
+exit_freemap:
+	at_freemap_exit();
+exit_machine:
+	at_machine_exit();
+exit_lookup:
+	at_lookup_exit();
+	return err;
 }
 
 void at_sched_exit(void)
@@ -58,5 +76,14 @@ void at_sched_exit(void)
 	/* The timers and irq_works start one another, but not once they have seen this. */
 	at_steering_hold(AT_HOLD_OBSTACLE, true);
 	synchronize_rcu();
-	exit_parts(ARRAY_SIZE(parts));
+	at_wait_exit();
+	at_pullback_exit();
+	at_idle_exit();
+	at_suitors_exit();
+	at_migrate_exit();
+	at_sample_exit();
+	at_waker_exit();
+	at_freemap_exit();
+	at_machine_exit();
+	at_lookup_exit();
 }

@@ -6,16 +6,19 @@
 #ifndef AT_WORDS_H
 #define AT_WORDS_H
 
-#include "machine.h"
+#include <linux/bitmap.h>
+#include <linux/limits.h>
 
-#define at_for_each_word(i) for ((i) = 0; (i) < at_machine.nr_words; (i)++)
+extern unsigned int at_nr_words;
+
+#define at_for_each_word(i) for ((i) = 0; (i) < at_nr_words; (i)++)
 
 static __always_inline unsigned int at_next_bit(const unsigned long *bits, unsigned int from)
 {
 	unsigned long wanted = BITMAP_FIRST_WORD_MASK(from);
 	unsigned int i;
 
-	for (i = BIT_WORD(from); i < at_machine.nr_words; i++, wanted = ~0UL) {
+	for (i = BIT_WORD(from); i < at_nr_words; i++, wanted = ~0UL) {
 		const unsigned long word = READ_ONCE(bits[i]) & wanted;
 
 		if (word)
