@@ -37,10 +37,10 @@ nothing_is_steered_onto_isolated_cpus() {
 }
 
 # timers_started CPU [CGROUP]: a task there wakes a helper 20 times, whose home is busy. Prints how often the
-# module started a timer on that CPU.
+# module started a timer on that CPU. Only a spill to another LLC gets one.
 timers_started() {
 	[ -p /tmp/calls ] || mkfifo /tmp/calls
-	in_cgroup helper taskset -c 0-3 sh -c 'while read -r _; do :; done </tmp/calls' &
+	in_cgroup helper taskset -c 1,8 sh -c 'while read -r _; do :; done </tmp/calls' &
 	: >$TRACING/trace
 	# shellcheck disable=SC2016
 	in_cgroup "${2:-waker}" taskset -c "$1" sh -c 'for _ in $(seq 20); do
@@ -53,6 +53,7 @@ timers_started() {
 
 isolated_wakers_get_no_timer() {
 	echo +cpuset >$CG/cgroup.subtree_control
+	echo 1 >$CPUS/cpu8/online
 	prefer helper 1
 	occupy 1
 	echo 1 >$TRACING/events/timer/hrtimer_start/enable
