@@ -22,9 +22,9 @@ run-guest: $(foreach guest,$(GUESTS),$(addprefix run-guest-$(guest)@,$(KERNELS))
 run-guest: $(foreach guest,$(CORE_GUESTS),$(addprefix run-guest-$(guest)@,$(CORE_KERNELS)))
 $(foreach kernel,$(CORE_KERNELS),$(eval run-guest-%@$(kernel): export CORE := 1))
 
-# Debian 12's newest has the same source as Debian 13's, so it takes the other way of hooking. The
-# neighbours' test tries both by itself.
-FTRACE_GUESTS := $(if $(CORE_KERNELS),$(filter-out neighbours,$(CORE_GUESTS)))
+# Debian 12's newest has the same source as Debian 13's, so the tests of the hooks and of placement take
+# the other way of hooking there. The neighbours' test tries both by itself.
+FTRACE_GUESTS := $(if $(CORE_KERNELS),hooks placement)
 $(FTRACE_GUESTS:%=run-guest-%@debian12-newest): export HOOKING ?= ftrace
 
 run-guest-%: guest-programs

@@ -53,7 +53,7 @@ timers_started() {
 
 isolated_wakers_get_no_timer() {
 	echo +cpuset >$CG/cgroup.subtree_control
-	echo 1 >$CPUS/cpu8/online
+	set_online 1 8
 	prefer helper 1
 	occupy 1
 	echo 1 >$TRACING/events/timer/hrtimer_start/enable
@@ -66,6 +66,7 @@ isolated_wakers_get_no_timer() {
 	expect "timers in an isolated partition" "$(timers_started 5 partition)" == 0
 	echo member >$CG/partition/cpuset.cpus.partition
 	echo 0 >$TRACING/events/timer/hrtimer_start/enable
+	set_online 0 8
 	expect spills "$(shown helper spills)" '>=' 70
 }
 
