@@ -31,7 +31,10 @@ static inline bool at_is_call_or_nop(const u8 *code)
 	return code[0] == CALL_INSN_OPCODE || !memcmp(code, nop, sizeof(nop));
 }
 
-/* It ends in a return, not a jump, so that the processor's stack of return addresses stays level. */
+/*
+ * The first route, which is the wakeup's, is tried outside the loop. It ends in a return, not a jump,
+ * so that the processor's stack of return addresses stays level.
+ */
 /* clang-format off */
 #define AT_DEFINE_TRAMPOLINE(name, routes, missed)			\
 	asm(".pushsection .text, \"ax\", @progbits\n"			\
@@ -40,16 +43,20 @@ static inline bool at_is_call_or_nop(const u8 *code)
 	    ".type " #name ", @function\n"				\
 	    #name ":\n"							\
 	    ASM_ENDBR							\
-	    "	leaq " #routes "(%rip), %rax\n"				\
-	    "	movq (%rsp), %r11\n"					\
-	    "1:	cmpq %r11, (%rax)\n"					\
+	    "	movq " #routes "(%rip), %r11\n"				\
+	    "	cmpq %r11, (%rsp)\n"					\
 	    "	jne 3f\n"						\
-	    "	movq 8(%rax), %r11\n"					\
-	    "	movq %r11, (%rsp)\n"					\
+	    "	movq " #routes "+8(%rip), %r11\n"			\
+	    "1:	movq %r11, (%rsp)\n"					\
 	    "2:	" ASM_RET						\
-	    "3:	addq $16, %rax\n"					\
+	    "3:	leaq " #routes "(%rip), %rax\n"				\
+	    "4:	addq $16, %rax\n"					\
+	    "	movq (%rax), %r11\n"					\
+	    "	cmpq %r11, (%rsp)\n"					\
+	    "	movq 8(%rax), %r11\n"					\
+	    "	je 1b\n"						\
 	    "	cmpq $0, (%rax)\n"					\
-	    "	jne 1b\n"						\
+	    "	jne 4b\n"						\
 	    "	cmpb $0, " #missed "(%rip)\n"				\
 	    "	jne 2b\n"						\
 	    "	movb $1, " #missed "(%rip)\n"				\

@@ -70,11 +70,23 @@ static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int fl
 	return cpu;
 }
 
+/* Apart, so that the usual path needs no stack frame. */
+static noinline int select_after_miss(struct task_struct *p, int prev_cpu, int flags)
+{
+	struct at_entry *entry = at_lookup_miss(task_dfl_cgroup(p));
+
+	if (entry)
+		return select_with_mask(p, prev_cpu, flags, entry);
+	return static_call(at_stock_select)(p, prev_cpu, flags);
+}
+
 int at_hook_select(struct task_struct *p, int prev_cpu, int flags)
 {
 	if (likely(at_is_steering())) {
-		struct at_entry *entry = at_lookup(p);
+		struct at_entry *entry;
 
+		if (unlikely(!at_recall(p, &entry)))
+			return select_after_miss(p, prev_cpu, flags);
 		if (entry)
 			return select_with_mask(p, prev_cpu, flags, entry);
 	} else {

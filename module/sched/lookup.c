@@ -6,8 +6,10 @@
 struct at_memo __percpu *at_memos __ro_after_init;
 
 /* IDs are never reused and a cgroup never changes parent, so only the table outdates an answer. */
-struct at_entry *at_lookup_miss(struct at_memo *memo, struct cgroup *cgroup)
+struct at_entry *at_lookup_miss(struct cgroup *cgroup)
 {
+	struct at_memo *memo = at_memo_of(cgroup);
+
 	memo->id = cgroup_id(cgroup);
 	/* Pairs with next_generation(): the answer is at least as new as its label. */
 	memo->generation = smp_load_acquire(&at_table.generation);

@@ -25,7 +25,26 @@ extern struct at_memo __percpu *at_memos;
 
 int at_lookup_init(void);
 void at_lookup_exit(void);
-struct at_entry *at_lookup_miss(struct at_memo *memo, struct cgroup *cgroup);
+struct at_entry *at_lookup_miss(struct cgroup *cgroup);
+
+static __always_inline struct at_memo *at_memo_of(struct cgroup *cgroup)
+{
+	return this_cpu_ptr(at_memos + hash_32(cgroup_id(cgroup), AT_MEMO_BITS));
+}
+
+/* Gives at_lookup()'s answer if that takes no call. */
+static __always_inline bool at_recall(struct task_struct *p, struct at_entry **entry)
+{
+	struct cgroup *cgroup = task_dfl_cgroup(p);
+	const struct at_memo *memo = at_memo_of(cgroup);
+
+	lockdep_assert_irqs_disabled();
+	*entry = NULL;
+	if (at_task_has_core_cookie(p))
+		return true;
+	*entry = memo->entry;
+	return memo->id == cgroup_id(cgroup) && memo->generation == READ_ONCE(at_table.generation);
+}
 
 /*
  * The result is valid while interrupts stay off. NULL if @p has no mask, or is under core
@@ -36,16 +55,9 @@ struct at_entry *at_lookup_miss(struct at_memo *memo, struct cgroup *cgroup);
  */
 static __always_inline struct at_entry *at_lookup(struct task_struct *p)
 {
-	struct cgroup *cgroup = task_dfl_cgroup(p);
-	u64 id = cgroup_id(cgroup);
-	struct at_memo *memo = this_cpu_ptr(at_memos) + hash_32(id, AT_MEMO_BITS);
+	struct at_entry *entry;
 
-	lockdep_assert_irqs_disabled();
-	if (at_task_has_core_cookie(p))
-		return NULL;
-	if (likely(memo->id == id && memo->generation == READ_ONCE(at_table.generation)))
-		return memo->entry;
-	return at_lookup_miss(memo, cgroup);
+	return likely(at_recall(p, &entry)) ? entry : at_lookup_miss(task_dfl_cgroup(p));
 }
 
 static inline struct at_task at_task_on(int cpu, struct task_struct *p,
