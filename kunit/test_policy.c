@@ -214,6 +214,8 @@ static const struct row confirm_rows[] = {
 	{ "the CPU is still free", 5, { .mask = "4-7", .busy = "0" }, 5 },
 	{ "another at home", 6, { .mask = "4-7", .busy = "0,5" }, 5 },
 	{ "a wakeup has claimed it", 6, { .mask = "4-7", .busy = "0", .claimed = "5" }, 5 },
+	{ "its quota has run out there", 6, { .mask = "4-7", .busy = "0", .throttled = "4-5" }, 5 },
+	{ "its affinity has changed", 6, { .mask = "4-7", .busy = "0", .allowed = "0,6-7" }, 5 },
 	{ "no move to a queue", AT_NO_CPU, { .mask = "4-7", .busy = "0,4-7" }, 5 },
 	{ "any free CPU from a queue", 2, { .mask = "4-7", .busy = "0,4-7" }, 5, true },
 };

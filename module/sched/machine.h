@@ -11,6 +11,7 @@
 #include <linux/bitmap.h>
 #include <linux/limits.h>
 #include <linux/percpu.h>
+#include <linux/smp.h>
 #include <uapi/affinity_tailor.h>
 
 #include "task.h"
@@ -89,6 +90,12 @@ unsigned long at_cpu_weight(int cpu);
 
 /* Is it offline, named in isolcpus or nohz_full, or in an isolated cpuset partition? */
 bool at_cpu_is_isolated(int cpu);
+
+/* A timer, or the way to the stopper, would interrupt the CPU that this runs on. */
+static inline bool at_may_interrupt(void)
+{
+	return !at_cpu_is_isolated(smp_processor_id());
+}
 
 /* The CPUs that share a core, a last-level cache or a NUMA node with @cpu, and @cpu itself. */
 const unsigned long *at_cpu_core(int cpu);

@@ -301,7 +301,8 @@ struct at_move at_policy_reclaim(const struct at_task *task, int vacant)
  * at_policy_pull() - find a way home for a running task
  * @task: the task
  *
- * Return: for a heavy task on a small CPU, a large core; else a free CPU at home, else one reclaimed from spill, else AT_NO_CPU.
+ * Return: for a heavy task on a small CPU, a large core; else a free CPU at home, else one
+ * reclaimed from spill, else AT_NO_CPU.
  */
 struct at_move at_policy_pull(const struct at_task *task)
 {
@@ -357,7 +358,8 @@ int at_policy_confirm(const struct at_task *task, int to, bool crowded)
 {
 	struct at_search search;
 
-	if (at_cpu_state(to) != AT_CPU_BUSY && at_cpu_claim(to))
+	if (test_bit(to, task->allowed) && !at_task_is_throttled_on(task->p, to) &&
+	    at_cpu_state(to) != AT_CPU_BUSY && at_cpu_claim(to))
 		return to;
 	if (crowded)
 		return at_policy_relieve(task);

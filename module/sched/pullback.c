@@ -120,18 +120,12 @@ static enum hrtimer_restart look(struct hrtimer *timer)
 	return HRTIMER_NORESTART;
 }
 
-/* The timer, or the way to the stopper, would interrupt the waker's CPU. */
-static bool may_interrupt(void)
-{
-	return !at_cpu_is_isolated(smp_processor_id());
-}
-
 void at_pullback_watch(int cpu)
 {
 	struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
 	const u64 interval = timer_interval();
 
-	if (interval && may_interrupt() && !atomic_read(&pullback->watched) &&
+	if (interval && at_may_interrupt() && !atomic_read(&pullback->watched) &&
 	    !atomic_xchg(&pullback->watched, 1))
 		hrtimer_start(&pullback->timer, interval, HRTIMER_MODE_REL_HARD);
 }
@@ -140,7 +134,7 @@ int at_pullback_reclaim(const struct at_task *task, int free_cpu)
 {
 	struct at_move move;
 
-	if (!may_interrupt() || !is_due(&per_cpu_ptr(pullbacks, free_cpu)->next_reclaim))
+	if (!at_may_interrupt() || !is_due(&per_cpu_ptr(pullbacks, free_cpu)->next_reclaim))
 		return free_cpu;
 	move = at_policy_reclaim(task, free_cpu);
 	if (move.cpu < 0 || !at_migrate_evict(&move))

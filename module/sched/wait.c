@@ -118,8 +118,7 @@ int at_wait_begin(const struct at_task *task, struct at_entry *entry, int free_c
 	struct at_task waiter = *task;
 	struct queue *queue;
 
-	/* The timer would interrupt the waker's CPU. */
-	if (at_cpu_is_isolated(smp_processor_id()) || is_in_burst(entry, wait_us) ||
+	if (!at_may_interrupt() || is_in_burst(entry, wait_us) ||
 	    (free_cpu >= 0 && !at_policy_is_far(task, free_cpu)))
 		return free_cpu;
 	waiter.cpu = at_policy_wait(task, &wait_us);
