@@ -1,16 +1,24 @@
 # SPDX-License-Identifier: GPL-2.0
-CYCLES ?= 100
 
-.PHONY: torture
+.PHONY: torture torture-parallel
+
+# $(call torture_guest,KERNEL,TEST)
+torture_guest = tests/guest/run.sh "$$(tests/torture/kernel.sh $(1))" tests/torture/$(2).sh \
+	$(RESULTS)/$(2).tap $(if $(CYCLES),--append cycles=$(CYCLES)) \
+	$(if $(RACE_SECONDS),--append seconds=$(RACE_SECONDS)) && grep '^\#' $(RESULTS)/$(2).log
+
 torture: deps ## churn and 100 reloads in a kernel with KASAN, lockdep and kmemleak
 	@tests/packages.sh bpftool
-	@$(SUBMAKE) $(PROGRAMS) $(GUEST_TOOLS) $(BUILD)/torture/bystander.o
+	@$(SUBMAKE) guest-programs $(BUILD)/torture/bystander.o
 	@$(RM) -r $(RESULTS)
-	@tests/guest/run.sh "$$(tests/torture/kernel.sh)" tests/torture/core_scheduling.sh \
-		$(RESULTS)/core-scheduling.tap
-	@tests/guest/run.sh "$$(tests/torture/kernel.sh)" tests/torture/torture.sh \
-		$(RESULTS)/torture.tap --append cycles=$(CYCLES)
-	@grep '^#' $(RESULTS)/torture.log
+	@$(call torture_guest,kasan,core_scheduling)
+	@$(call torture_guest,kasan,torture)
+	@tests/tally.sh $(RESULTS)
+
+torture-parallel: deps ## an hour of races and 20 reloads on parallel CPUs, with KCSAN and lockdep
+	@$(SUBMAKE) guest-programs
+	@$(RM) -r $(RESULTS)
+	@$(call torture_guest,kcsan,parallel)
 	@tests/tally.sh $(RESULTS)
 
 $(BUILD)/torture/bystander.o: tests/torture/bystander.bpf.c
