@@ -3,6 +3,8 @@
 
 IMAGE ?= localhost/affinity-tailor
 IMAGE_BUILD ?= $(if $(shell command -v podman),podman,docker) build
+# The image is built for this machine's architecture, so the DaemonSet selects such nodes.
+IMAGE_ARCH = $(if $(filter aarch64,$(shell uname -m)),arm64,amd64)
 
 .PHONY: image manifests
 
@@ -13,5 +15,6 @@ image: manifests ## build the image IMAGE:<version>, and write build/kubernetes 
 manifests:
 	@mkdir -p $(BUILD)/kubernetes
 	cp packaging/kubernetes/*.yaml $(BUILD)/kubernetes
-	sed -i 's|image: .*|image: $(IMAGE):$(VERSION)|' $(BUILD)/kubernetes/daemonset.yaml
+	sed -i -e 's|image: .*|image: $(IMAGE):$(VERSION)|' -e 's|/arch: .*|/arch: $(IMAGE_ARCH)|' \
+		$(BUILD)/kubernetes/daemonset.yaml
 	cd $(BUILD)/kubernetes && { cat configmap.yaml; echo ---; cat daemonset.yaml; } >../daemonset.yaml

@@ -109,6 +109,17 @@ the_unit_follows_vendors_without_a_cycle() {
 	expect_text verify "$(systemd-analyze verify --man=no "$units/boot.target" 2>&1)" ''
 }
 
+the_daemon_set_selects_nodes_that_can_run_the_image() {
+	local pair
+	mkdir "$scratch/bin"
+	for pair in x86_64:amd64 aarch64:arm64; do
+		printf '#!/bin/sh\necho %s\n' "${pair%:*}" >"$scratch/bin/uname"
+		chmod +x "$scratch/bin/uname"
+		PATH=$scratch/bin:$PATH make -s manifests BUILD="$scratch"
+		expect_text "on ${pair%:*}" "$(figure "$scratch/daemonset.yaml" kubernetes.io/arch:)" "${pair#*:}"
+	done
+}
+
 there_is_one_version_number() {
 	local program
 	for program in build/atctl build/affinity-tailord; do
@@ -121,4 +132,4 @@ there_is_one_version_number() {
 run_cases install_honours_the_prefix the_module_source_is_whole uninstall_leaves_nothing \
 	staging_leaves_the_host_alone a_checkout_in_usr_src_survives the_manual_formats_cleanly \
 	the_unit_verifies_and_is_hardened the_unit_follows_vendors_without_a_cycle \
-	there_is_one_version_number
+	the_daemon_set_selects_nodes_that_can_run_the_image there_is_one_version_number
