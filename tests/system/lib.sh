@@ -37,13 +37,15 @@ cpus_in() {
 	done
 }
 
-# time_inside PID MASK: starts a light task in that process's cgroup, on a CPU outside the mask, where
-# the stock scheduler would leave it. Prints the percentage of its time that it then ran inside.
+# time_inside PID MASK: starts a light task in that process's cgroup, outside the mask, and prints the
+# percentage of its time that it then ran inside. The stock scheduler moves such a task about within an
+# LLC, so it starts in the one of the two that the mask does not begin in.
 time_inside() {
-	local home away cgroup
+	local home away cgroup end=head
+	((${2%%[-,]*} >= 2)) || end=tail
 	home=$(cpus_in "$2") cgroup=$(sed -n 's/^0:://p' "/proc/$1/cgroup")
 	away=$(cpus_in "$(awk '$1 == "Cpus_allowed_list:" { print $2 }' "/proc/$1/status")" |
-		grep -vxF "$home" | tail -n 1)
+		grep -vxF "$home" | "$end" -n 1)
 	[[ $away ]] || fail "the mask of $1 is all that it may use"
 	in_cgroup "$cgroup" ./load -b 300 -s 20000 -S "$away" -w 0.5 -d 3 | awk -v home=" ${home//$'\n'/ } " '
 		$1 == "cpu" { total += $3; if (index(home, " " $2 " ")) inside += $3 }
