@@ -7,5 +7,5 @@ bench-agent: ## the agent's instructions and memory with 500 cgroups, in QEMU; c
 	@$(SUBMAKE) $(PROGRAMS) $(BUILD)/guest/load
 	@tests/vm/run.sh --kernel $(or $(KERNEL),debian13-newest) --machine llc4 --timeout 1800 \
 		--qemu '-icount shift=0,sleep=off' --append maxcpus=1 \
-		$(addprefix --program ,$(PROGRAMS) $(BUILD)/guest/load) \
+		$(addprefix --program ,$(PROGRAMS) $(BUILD)/guest/load libmicrohttpd.so.12) \
 		--file tests/guest/agent.sh:/agent.sh tests/footprint/guest.sh

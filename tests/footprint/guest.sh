@@ -15,6 +15,10 @@ usage_usec() {
 	figure $OWN/cpu.stat usage_usec
 }
 
+peak_megabytes() {
+	calc "$(figure "/proc/$(cat /tmp/agent.pid)/status" VmHWM:) * 1024 / 1e6"
+}
+
 # percent_with SETTING: reloads the agent with it, and prints its share of one CPU.
 percent_with() {
 	local before
@@ -48,11 +52,17 @@ sleep 35
 
 plain=$(percent_with '')
 with_metrics=$(percent_with 'metrics-file = /tmp/agent.prom')
-resident_kib=$(figure "/proc/$(cat /tmp/agent.pid)/status" VmHWM:)
+resident=$(peak_megabytes)
+while sleep 15; do
+	wget -qO /tmp/scraped http://127.0.0.1:9745/metrics
+done &
+with_http=$(percent_with 'metrics-listen = 9745')
 
 note "kernel $(uname -r), $(nproc) CPUs; a percent is 10 million instructions a second"
 note "MB of kernel memory charged to the agent: $(calc "$(figure $OWN/memory.stat kernel) / 1e6")"
 note "percent of a CPU without metrics: $plain"
+note "with a scrape every 15 s: $with_http percent of a CPU, $(peak_megabytes) MB resident at the peak"
+expect 'masks scraped' "$(grep -c '^affinity_tailor_mask_info' /tmp/scraped)" == $SERVICES
 expect 'masks' "$(entries | wc -l)" == $SERVICES
-expect 'MB resident at the peak' "$(calc "$resident_kib * 1024 / 1e6")" '<' 10
+expect 'MB resident at the peak' "$resident" '<' 10
 expect 'percent of a CPU with a metrics file' "$with_metrics" '<' 1
