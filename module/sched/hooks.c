@@ -71,9 +71,10 @@ static noinline int select_with_mask(struct task_struct *p, int prev_cpu, int fl
 }
 
 /* Apart, so that the usual path needs no stack frame. */
-static noinline int select_after_miss(struct task_struct *p, int prev_cpu, int flags)
+static noinline int select_after_miss(struct task_struct *p, int prev_cpu, int flags,
+				      struct at_memo *memo)
 {
-	struct at_entry *entry = at_lookup_miss(task_dfl_cgroup(p));
+	struct at_entry *entry = at_lookup_miss(p, memo);
 
 	if (entry)
 		return select_with_mask(p, prev_cpu, flags, entry);
@@ -84,9 +85,10 @@ int at_hook_select(struct task_struct *p, int prev_cpu, int flags)
 {
 	if (likely(at_is_steering())) {
 		struct at_entry *entry;
+		struct at_memo *memo;
 
-		if (unlikely(!at_recall(p, &entry)))
-			return select_after_miss(p, prev_cpu, flags);
+		if (unlikely(!at_recall(p, &entry, &memo)))
+			return select_after_miss(p, prev_cpu, flags, memo);
 		if (entry)
 			return select_with_mask(p, prev_cpu, flags, entry);
 	} else {

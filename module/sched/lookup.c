@@ -6,9 +6,9 @@
 struct at_memo __percpu *at_memos __ro_after_init;
 
 /* IDs are never reused and a cgroup never changes parent, so only the table outdates an answer. */
-struct at_entry *at_lookup_miss(struct cgroup *cgroup)
+struct at_entry *at_lookup_miss(struct task_struct *p, struct at_memo *memo)
 {
-	struct at_memo *memo = at_memo_of(cgroup);
+	struct cgroup *cgroup = task_dfl_cgroup(p);
 
 	memo->id = cgroup_id(cgroup);
 	/* Pairs with next_generation(): the answer is at least as new as its label. */

@@ -25,25 +25,21 @@ extern struct at_memo __percpu *at_memos;
 
 int at_lookup_init(void);
 void at_lookup_exit(void);
-struct at_entry *at_lookup_miss(struct cgroup *cgroup);
+struct at_entry *at_lookup_miss(struct task_struct *p, struct at_memo *memo);
 
-static __always_inline struct at_memo *at_memo_of(struct cgroup *cgroup)
+/* Gives at_lookup()'s answer if that takes no call. Otherwise @memo is the one to fill. */
+static __always_inline bool at_recall(struct task_struct *p, struct at_entry **entry,
+				      struct at_memo **memo)
 {
-	return this_cpu_ptr(at_memos + hash_32(cgroup_id(cgroup), AT_MEMO_BITS));
-}
-
-/* Gives at_lookup()'s answer if that takes no call. */
-static __always_inline bool at_recall(struct task_struct *p, struct at_entry **entry)
-{
-	struct cgroup *cgroup = task_dfl_cgroup(p);
-	const struct at_memo *memo = at_memo_of(cgroup);
+	const u64 id = cgroup_id(task_dfl_cgroup(p));
 
 	lockdep_assert_irqs_disabled();
 	*entry = NULL;
+	*memo = this_cpu_ptr(at_memos + hash_32(id, AT_MEMO_BITS));
 	if (at_task_has_core_cookie(p))
 		return true;
-	*entry = memo->entry;
-	return memo->id == cgroup_id(cgroup) && memo->generation == READ_ONCE(at_table.generation);
+	*entry = (*memo)->entry;
+	return (*memo)->id == id && (*memo)->generation == READ_ONCE(at_table.generation);
 }
 
 /*
@@ -56,8 +52,9 @@ static __always_inline bool at_recall(struct task_struct *p, struct at_entry **e
 static __always_inline struct at_entry *at_lookup(struct task_struct *p)
 {
 	struct at_entry *entry;
+	struct at_memo *memo;
 
-	return likely(at_recall(p, &entry)) ? entry : at_lookup_miss(task_dfl_cgroup(p));
+	return likely(at_recall(p, &entry, &memo)) ? entry : at_lookup_miss(p, memo);
 }
 
 static inline struct at_task at_task_on(int cpu, struct task_struct *p,
