@@ -55,7 +55,7 @@ make_rpms() {
 }
 
 make_git() {
-	git clone -q --bare --no-hardlinks . "$into/affinity-tailor.git"
+	git clone -q --bare --no-local . "$into/affinity-tailor.git"
 	git archive HEAD | build 'precompile'
 }
 
