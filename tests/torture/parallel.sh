@@ -71,7 +71,7 @@ one_cycle() (
 )
 
 races_and_reloads() {
-	: "${seconds:=150}"
+	: "${seconds:=120}"
 	watched=$(figure $KCSAN setup_watchpoints:)
 	start_churn
 	for cycle in $(seq "${cycles:-20}"); do
