@@ -36,10 +36,17 @@ test-flavours: deps ## the placement test on the cloud kernels, and the refusal 
 	$(call run_layers,flavours)
 
 run-flavours: $(ALL_KERNELS:%=run-guest-placement@%-cloud) $(ALL_KERNELS:%=run-refusal-%-rt)
+run-flavours: run-refusal-debian13-without-compiler
+
+# $(call expect_refusal,REASON,KERNEL [MAKE-ARGUMENT])
+expect_refusal = ! tests/vm/module.sh $(2) >$(RESULTS)/$@.log 2>&1 && \
+	grep -q '$(1)' $(RESULTS)/$@.log || verdict='not '; \
+	echo "$${verdict}ok $(2): the build stops with the reason" | tee $(RESULTS)/$@.tap
 
 run-refusal-%:
-	@! tests/vm/module.sh $* >$(RESULTS)/refusal-$*.log 2>&1 && \
-		grep -q 'PREEMPT_RT is not supported' $(RESULTS)/refusal-$*.log || verdict='not '; \
-	echo "$${verdict}ok $*: the build stops with the reason" | tee $(RESULTS)/refusal-$*.tap
+	@$(call expect_refusal,PREEMPT_RT is not supported,$*)
+
+run-refusal-%-without-compiler:
+	@$(call expect_refusal,compiler absent-gcc is not installed,$* CC=absent-gcc)
 
 include tests/guest/arm64/arm64.mk
