@@ -15,8 +15,8 @@ dir=$cache/roots/dkms-$release
 fill() {
 	local headers
 	mapfile -t headers < <(parts_of "linux-headers-$release" | sort -u)
-	unpack_with_dependencies "$dir/tree" base-files bash coreutils dash diffutils dkms findutils grep gzip \
-		libelf1t64 mawk openssl pahole sed tar util-linux
+	unpack_with_dependencies "$dir/tree" base-files bash coreutils dash diffutils dkms findutils gcc grep \
+		gzip libelf1t64 mawk openssl pahole sed tar util-linux
 	unpack "$dir/tree" "${headers[@]}"
 	ln -s mawk "$dir/tree/usr/bin/awk"
 	tar -C "$dir/tree" --exclude=./usr/share/{doc,locale,man} -cf "$dir/root.tar" .
