@@ -5,6 +5,7 @@
 # shellcheck source=tests/guest/agent.sh
 . /agent.sh
 set -e
+export LD_LIBRARY_PATH=/bin
 
 SERVICES=500
 SECONDS_MEASURED=60
