@@ -41,8 +41,8 @@ cpus_in() {
 # percentage of its time that it then ran inside. The stock scheduler moves such a task about within an
 # LLC, so it starts in the one of the two that the mask does not begin in.
 time_inside() {
-	local home away cgroup end=head
-	((${2%%[-,]*} >= 2)) || end=tail
+	local home away cgroup end='head'
+	((${2%%[-,]*} >= 2)) || end='tail'
 	home=$(cpus_in "$2") cgroup=$(sed -n 's/^0:://p' "/proc/$1/cgroup")
 	away=$(cpus_in "$(awk '$1 == "Cpus_allowed_list:" { print $2 }' "/proc/$1/status")" |
 		grep -vxF "$home" | "$end" -n 1)

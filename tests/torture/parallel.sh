@@ -58,6 +58,7 @@ start_churn() {
 }
 
 # Unless the command line names one way of hooking, the cycles take turns.
+# shellcheck disable=SC2031 # the choice is meant to end with the cycle
 one_cycle() (
 	[ "${hooking-}" ] || [ $(($1 % 2)) = 1 ] || hooking=ftrace
 	insert_module

@@ -7,12 +7,12 @@ set -euo pipefail
 # shellcheck source=tests/vm/common.sh
 . "$(dirname "$0")/common.sh"
 
-options=$(grep -h '^CONFIG' "${@:2}")
+wanted=$(grep -h '^CONFIG' "${@:2}")
 source=$("$top/tests/vm/source.sh")
-dir=$cache/builds/$1-${source##*/}-$(sha256sum <<<"$options" | cut -c1-12)
+dir=$cache/builds/$1-${source##*/}-$(sha256sum <<<"$wanted" | cut -c1-12)
 
 configure() {
-	echo "$options" >"$dir/wanted.config"
+	echo "$wanted" >"$dir/wanted.config"
 	env -u MAKEFLAGS make -s -C "$source" O="$dir" ARCH="$1" KCONFIG_ALLCONFIG="$dir/wanted.config" \
 		allnoconfig
 	! grep -vxFf "$dir/.config" "$dir/wanted.config" || die "these options did not take"
