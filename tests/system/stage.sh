@@ -23,11 +23,8 @@ devices=() files=()
 # use_stages DIR RELEASE VERSION RESULTS
 use_stages() {
 	stages=$1 release=$2 version=$3 results=$4 work=$top/build/system/$2
-	case $release in
-	debian12) export suite=bookworm ;;
-	debian13) export suite=trixie ;;
-	*) die "unknown release '$release'; try debian12 or debian13" ;;
-	esac
+	suite=$(suite_of "$release")
+	export suite
 	qemu=$(emulator) kernels=$(tests/system/root.sh minimal)
 	mkdir -p "$work" "$results"
 }

@@ -2,12 +2,20 @@
 # Packaging: quick checks on the host, which are part of the unit layer, and real Debian guests.
 
 RELEASES ?= debian13 debian12
+TARGETS ?= demo test
 
-.PHONY: test-system test-rpm run-system run-packaging
+.PHONY: test-system test-fresh test-rpm run-system run-fresh run-packaging
 
 test-system: ## install, upgrade and remove in Debian guests (slow); choose with RELEASES=, STAGES=
 	@tests/packages.sh build system
 	$(call run_layers,system)
+
+test-fresh: ## make demo and make test in a minimal root of each release (slow); RELEASES=, TARGETS=
+	@tests/packages.sh system
+	$(call run_layers,fresh)
+
+run-fresh:
+	@$(foreach release,$(RELEASES),tests/system/fresh.sh $(release) $(RESULTS) $(TARGETS) &&) true
 
 test-rpm: ## lint the RPMs, and install, upgrade and remove them in a Debian guest (slow)
 	@$(MAKE) --no-print-directory test-system RELEASES=debian13 STAGES=rpm

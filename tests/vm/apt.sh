@@ -10,6 +10,15 @@ host_arch=$(dpkg --print-architecture)
 arch=$host_arch
 declare -A processors=([amd64]=x86_64 [arm64]=aarch64)
 
+# suite_of debian12|debian13
+suite_of() {
+	case $1 in
+	debian12) echo bookworm ;;
+	debian13) echo trixie ;;
+	*) die "unknown release '$1'; try debian12 or debian13" ;;
+	esac
+}
+
 # Tells apart what is cached for another architecture.
 foreign() {
 	[[ $arch == "$host_arch" ]] || echo "-$arch"

@@ -20,10 +20,9 @@ if [[ -e $1/vmlinuz ]]; then
 fi
 # 6.1 and 6.12 stand for Debian 12's.
 name=${1/#6.12/debian12-newest}
-[[ ${name/#6.1/debian12} =~ ^debian(12|13)(-newest)?(-cloud|-rt)?(-(amd64|arm64))?$ ]] ||
+[[ ${name/#6.1/debian12} =~ ^(debian1[23])(-newest)?(-cloud|-rt)?(-(amd64|arm64))?$ ]] ||
 	die "unknown kernel '$1'; try debian12, debian13, debian13-newest, debian13-cloud or debian13-arm64"
-suites=([12]=bookworm [13]=trixie)
-suite=${suites[BASH_REMATCH[1]]} newest=${BASH_REMATCH[2]} flavour=${BASH_REMATCH[3]}
+suite=$(suite_of "${BASH_REMATCH[1]}") newest=${BASH_REMATCH[2]} flavour=${BASH_REMATCH[3]}
 arch=${BASH_REMATCH[5]:-$host_arch}
 
 # ABI numbers change with every update. The meta-packages and the signed image follow an update
