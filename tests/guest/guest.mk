@@ -1,10 +1,10 @@
 # SPDX-License-Identifier: GPL-2.0
 # Each tests/guest/test_*.sh is one boot. Each tools/*.c is a program for the guests.
-# Every test runs on KERNELS, and the cases on its "# core:" lines on the other kernels as well.
+# Every test runs on KERNELS, and the cases on its "# core:" lines on the older series as well.
 # HOOKING=ftrace runs them with that way of hooking.
 
 ALL_KERNELS := debian13-newest debian13 debian12-newest debian12
-CORE_KERNELS := $(if $(KERNELS)$(GUESTS),,$(filter-out debian13-newest,$(ALL_KERNELS)))
+CORE_KERNELS := $(if $(KERNELS)$(GUESTS),,debian13 debian12)
 CORE_GUESTS := $(patsubst tests/guest/test_%.sh,%,$(shell grep -ls '^. core: ' tests/guest/test_*.sh))
 KERNELS ?= debian13-newest
 GUESTS ?= $(patsubst tests/guest/test_%.sh,%,$(wildcard tests/guest/test_*.sh))
@@ -17,15 +17,20 @@ $(BUILD)/guest/%: $(BUILD)/obj/tests/guest/tools/%.o $(LIB)
 .PHONY: guest-programs
 guest-programs: $(PROGRAMS) $(GUEST_TOOLS)
 
+# Its guest takes longest to prepare, so it goes first.
+include tests/guest/arm64/arm64.mk
+
 # run-guest-TEST@KERNEL
 run-guest: $(foreach guest,$(GUESTS),$(addprefix run-guest-$(guest)@,$(KERNELS)))
 run-guest: $(foreach guest,$(CORE_GUESTS),$(addprefix run-guest-$(guest)@,$(CORE_KERNELS)))
 $(foreach kernel,$(CORE_KERNELS),$(eval run-guest-%@$(kernel): export CORE := 1))
 
-# Debian 12's newest has the same source as Debian 13's, so the tests of the hooks and of placement take
-# the other way of hooking there. The neighbours' test tries both by itself.
-FTRACE_GUESTS := $(if $(CORE_KERNELS),hooks placement)
-$(FTRACE_GUESTS:%=run-guest-%@debian12-newest): export HOOKING ?= ftrace
+# Debian 12's newest is Debian 13's source through another compiler, which matters only to the hooks. So it
+# gets the core cases of those and of placement, and the other way of hooking.
+FTRACE_GUESTS := $(if $(CORE_KERNELS),run-guest-hooks@debian12-newest run-guest-placement@debian12-newest)
+run-guest: $(FTRACE_GUESTS)
+$(FTRACE_GUESTS): export CORE := 1
+$(FTRACE_GUESTS): export HOOKING ?= ftrace
 
 run-guest-%: guest-programs
 	@tests/guest/run.sh $(lastword $(subst @, ,$*)) tests/guest/test_$(firstword $(subst @, ,$*)).sh \
@@ -48,5 +53,3 @@ run-refusal-%:
 
 run-refusal-%-without-compiler:
 	@$(call expect_refusal,compiler absent-gcc is not installed,$* CC=absent-gcc)
-
-include tests/guest/arm64/arm64.mk

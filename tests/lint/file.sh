@@ -15,20 +15,6 @@ run() {
 	said=$("$@" 2>&1) || awk -v name="$name" '{ print name ": " $0 }' <<<"${said:-$file: failed}" >>"$output.part"
 }
 
-checkpatch() {
-	# clang-format decides where lines break. checkpatch's licence check wants a kernel tree.
-	local ignored=SPDX_LICENSE_TAG,SPLIT_STRING,LONG_LINE_STRING,NEW_TYPEDEFS,OPEN_BRACE
-	# Advice to use what only the kernel has.
-	in_kernel || ignored+=,PREFER_DEFINED_ATTRIBUTE_MACRO,PREFER_KERNEL_TYPES,VOLATILE,STRCPY
-	in_kernel || ignored+=,STRNCPY,SSCANF_TO_KSTRTO,NAKED_SSCANF,PREFER_FALLTHROUGH,ARRAY_SIZE,ENOSYS
-	"$(tests/vm/source.sh)/scripts/checkpatch.pl" --no-tree --terse --no-summary --show-types \
-		--ignore "$ignored" -f "$file"
-}
-
-in_kernel() {
-	[[ $file == module/* || $file == kunit/* || $file == tests/*/modules/* ]]
-}
-
 tidy_kernel_code() {
 	local kernel common
 	kernel=$(tests/vm/kernel.sh debian12-amd64)
@@ -45,13 +31,10 @@ tidy_kernel_code() {
 
 run licence grep -qm1 'SPDX-License-Identifier: GPL-2.0' "$file"
 case $file in
-*.[ch])
-	run clang-format clang-format --dry-run -Werror "$file"
-	run checkpatch checkpatch
-	;;&
+*.[ch]) run clang-format clang-format --dry-run -Werror "$file" ;;&
 *.bpf.c) ;;
 *.c)
-	if in_kernel; then
+	if [[ $file == @(module|kunit|tests/*/modules)/* ]]; then
 		run clang-tidy tidy_kernel_code
 	else
 		gcc "${flags[@]}" -MM -MP -MT "$output" -MF "${output%.found}.d" "$file" || true

@@ -6,11 +6,25 @@ LINTED := $(shell find .ci include kunit module packaging tests userspace -type 
 LINT_C := $(filter %.c %.h,$(LINTED))
 LINT_SHELL := $(sort $(filter %.sh %.bash,$(LINTED)) \
 	$(shell grep -lE '^.!.*\b(ba)?sh\b' $(LINTED)))
-LINT_FOUND := $(patsubst %,$(BUILD)/lint/%.found,$(filter $(or $(FILES),%),$(LINT_C) $(LINT_SHELL)))
+LINT_CHOSEN := $(filter $(or $(FILES),%),$(LINT_C) $(LINT_SHELL))
+LINT_FOLDERS := $(sort $(dir $(filter %.c %.h,$(LINT_CHOSEN))))
+LINT_FOUND := $(LINT_FOLDERS:%=$(BUILD)/lint/%checkpatch.found) $(LINT_CHOSEN:%=$(BUILD)/lint/%.found)
 
 $(BUILD)/lint/%.found: % .clang-format .clang-tidy tests/lint/file.sh
 	@mkdir -p $(@D)
 	@FLAGS='$(subst ',,$(AT_CPPFLAGS)) $(UNIT_CPPFLAGS) $(AT_CFLAGS)' tests/lint/file.sh $< $@
+
+# One job fetches the source, while the others lint.
+.PHONY: lint-source
+lint-source:
+	@tests/vm/source.sh >/dev/null
+
+define checkpatch_rule
+$(BUILD)/lint/$(1)checkpatch.found: $(filter $(wildcard $(1)*),$(LINT_C)) tests/lint/checkpatch.sh | lint-source
+	@mkdir -p $$(@D)
+	@tests/lint/checkpatch.sh $$@ $$(filter %.c %.h,$$^)
+endef
+$(foreach folder,$(LINT_FOLDERS),$(eval $(call checkpatch_rule,$(folder))))
 
 # FILES=... narrows the run to some files, and leaves out the module builds.
 run-lint: $(LINT_FOUND) $(if $(FILES),,run-lint-includes $(addprefix run-lint-module-,$(ALL_KERNELS)))
