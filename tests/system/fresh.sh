@@ -1,7 +1,7 @@
 #!/bin/bash
 # SPDX-License-Identifier: GPL-2.0
 # Usage: fresh.sh debian12|debian13 RESULTS TARGET...
-# A new user clones HEAD in a minimal root of that release, with only git, make and sudo added, and
+# A new user clones HEAD in a minimal root of that release, which has git, make and sudo, and
 # makes each TARGET. The root is new each time. The user's cache lasts, in a folder of this host's.
 set -euo pipefail
 shopt -s inherit_errexit
@@ -40,7 +40,8 @@ git -C "$top" bundle create -q "$scratch/affinity-tailor" HEAD
 chmod -R a+rX "$scratch"
 fill_container "$container" "$("$top/tests/system/root.sh" container)/root.tar" >/dev/null
 inside sh -ec "apt-get -qq update
-	DEBIAN_FRONTEND=noninteractive apt-get -qq install --no-install-recommends git make sudo >/dev/null
+	export DEBIAN_FRONTEND=noninteractive
+	apt-get -qq install --no-install-recommends git make sudo passwd >/dev/null
 	useradd --no-create-home --shell /bin/bash newcomer
 	chown newcomer $home $home/.cache $home/.cache/affinity-tailor
 	echo 'newcomer ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/newcomer"
