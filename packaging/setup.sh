@@ -33,7 +33,7 @@ install_prerequisites() {
 	[ -e "/lib/modules/$release/build/include" ] || headers=linux-headers-$release
 	if command -v apt-get >/dev/null; then
 		[ -z "$headers" ] || check_offered "$headers"
-		tests/packages.sh build dkms openssl ${headers:+"$headers"}
+		tests/packages.sh build dkms openssl procps ${headers:+"$headers"}
 	elif [ "$headers" ] || ! command -v dkms >/dev/null; then
 		die "install DKMS and the headers of $release first; see docs/install.md"
 	fi

@@ -45,7 +45,7 @@ inside sh -ec "apt-get -qq update
 	useradd --no-create-home --shell /bin/bash newcomer
 	chown newcomer $home $home/.cache $home/.cache/affinity-tailor
 	echo 'newcomer ALL=(ALL) NOPASSWD: ALL' >/etc/sudoers.d/newcomer"
-as_newcomer git -c advice.detachedHead=false clone -q /srv/affinity-tailor
+as_newcomer git -c advice.detachedHead=false -c init.defaultBranch=main clone -q /srv/affinity-tailor
 
 for target; do
 	name=$results/fresh-$release-$target began=$SECONDS verdict=ok

@@ -19,11 +19,12 @@ struct field {
 	size_t offset;
 };
 
+/* Versions of clang-format disagree on these. */
+/* clang-format off */
 #define TYPE_OF(member) _Generic(member, char * : TEXT, uint64_t : COUNT, double : NUMBER)
-#define FIELD(record, key)                                                                \
-	{                                                                                 \
-#key, TYPE_OF(((struct record *)NULL)->key), offsetof(struct record, key) \
-	}
+#define FIELD(record, key) \
+	{ #key, TYPE_OF(((struct record *)NULL)->key), offsetof(struct record, key) }
+/* clang-format on */
 #define AGENT(key) FIELD(at_report, key)
 #define WORKLOAD(key) FIELD(at_workload_report, key)
 

@@ -8,10 +8,10 @@
 
 #include "agent/config/config.h"
 
-#define PERSIST_OPTION                                                                 \
-	{                                                                              \
-		"persist", NULL, "write it to the configuration too, so that it lasts" \
-	}
+/* Versions of clang-format disagree on this. */
+/* clang-format off */
+#define PERSIST_OPTION { "persist", NULL, "write it to the configuration too, so that it lasts" }
+/* clang-format on */
 
 enum persist_mode {
 	PERSIST_TRY, /* only find out whether it can be written */
