@@ -8,7 +8,7 @@
 set -e
 
 SERVICES='redis clients sysbench1 sysbench2'
-WATCH_SECONDS=6
+WATCH_SECONDS=3
 ACCT=/run/cpuacct
 
 # start NAME COMMAND...: runs it in the cgroup that systemd would give it.

@@ -15,7 +15,7 @@ shift 2
 suite=$(suite_of "$release")
 export suite
 container=fresh-$suite home=/home/newcomer
-kept=$cache/fresh/$suite
+kept=$cache/newcomer
 scratch=$(mktemp -d)
 trap 'rm -rf "$scratch"' EXIT
 
