@@ -13,9 +13,8 @@
 static const char *output_of(const char *command)
 {
 	static char text[8192];
-	FILE *pipe = popen(command, "r");
+	FILE *pipe = at_must(popen(command, "r"));
 
-	assert_non_null(pipe);
 	text[fread(text, 1, sizeof(text) - 1, pipe)] = '\0';
 	assert_int_equal(pclose(pipe), 0);
 	return text;

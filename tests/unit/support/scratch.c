@@ -60,8 +60,7 @@ void scratch_write_bytes(const char *path, const void *bytes, size_t size)
 	FILE *file;
 
 	make_parents(path);
-	file = fopen(scratch_path(path), "w");
-	assert_non_null(file);
+	file = at_must(fopen(scratch_path(path), "w"));
 	assert_int_equal(fwrite(bytes, 1, size, file), size);
 	assert_int_equal(fclose(file), 0);
 }

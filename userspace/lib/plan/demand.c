@@ -75,7 +75,7 @@ static inline __attribute__((always_inline)) void prefetch(const struct at_deman
 void at_demand_add(struct at_demand *demand, double cpus)
 {
 	prefetch(demand);
-	if (demand->count == demand->window) {
+	if (demand->count && demand->count == demand->window) {
 		replace(demand, rank_of(demand, demand->ring[demand->oldest]), cpus);
 		demand->ring[demand->oldest++] = cpus;
 		if (demand->oldest == demand->window)

@@ -127,7 +127,7 @@ static void the_file_is_replaced_whole(void **state AT_UNUSED)
 	FILE *reader;
 
 	scratch_write(FILE_NAME, "old");
-	reader = fopen(scratch_path(FILE_NAME), "r");
+	reader = at_must(fopen(scratch_path(FILE_NAME), "r"));
 	assert_int_equal(save(), 0);
 	umask(old_umask);
 	assert_non_null(fgets(seen, sizeof(seen), reader));

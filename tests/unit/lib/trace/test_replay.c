@@ -157,7 +157,7 @@ static struct at_replay_score replay_in_window(size_t lookahead, bool in_order)
 		.machine = scene->input,
 		.wanted[AT_ALGORITHM_UNIFIED] = true,
 	};
-	FILE *file = fopen(replay.path, "w");
+	FILE *file = at_must(fopen(replay.path, "w"));
 	struct at_replay_score score;
 	struct at_error err;
 
