@@ -137,6 +137,8 @@ fill_program_tree() {
 	local tree=$1 link target
 	unpack_with_dependencies "$@"
 	if [[ $(foreign) ]]; then
+		# Debian 13's packages have only /usr/lib, but its linker scripts name /lib.
+		[[ -e $tree/lib ]] || ln -s usr/lib "$tree/lib"
 		find "$tree" -lname '/*' -printf '%p %l\n' | while read -r link target; do
 			ln -sfn "$tree$target" "$link"
 		done

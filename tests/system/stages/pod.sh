@@ -16,13 +16,13 @@ agent() {
 
 # Podman 4.3 plays Deployments and not DaemonSets. The pod's spec is the same in both.
 # Under the default policy it restarts an init container that succeeded, and may then fail to
-# remove it.
+# remove it. It publishes a container's ports on the host, which takes a network.
 the_pod_loads_the_module_and_starts() {
 	it_steers
 	systemctl stop affinity-tailor
 	atctl unload
 	podman load --quiet --input image.tar
-	sed -e 's/^kind: DaemonSet/kind: Deployment/' -e '/Probe:$/,+2d' \
+	sed -e 's/^kind: DaemonSet/kind: Deployment/' -e '/\(Probe\| ports\):$/,+2d' \
 		-e 's/^\( *\)initContainers:/\1restartPolicy: OnFailure\n&/' daemonset.yaml |
 		podman kube play --network none -
 	podman events --stream=false --filter event=start --format '{{.Name}}' >starts
