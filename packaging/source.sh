@@ -5,9 +5,15 @@
 # is a package's.
 set -eu
 
-# People do clone or unpack straight into /usr/src, and that is not ours to delete.
+# Git rewrites its index even when it only looks.
+has_more_than_this() {
+	LC_ALL=C diff -rq "$(realpath "$1")" . 2>&1 | grep -qvE '^Only in \.[:/]| \./\.git/index differ$'
+}
+
+# People do clone or unpack straight into /usr/src, and that is not ours to delete. But newer DKMS copies
+# .git with the rest, and nothing is lost with a mere copy of this checkout.
 is_checkout() {
-	[ -e "$1/.git" ] || [ "$(realpath -m "$1")" = "$(pwd -P)" ]
+	[ "$(realpath -m "$1")" = "$(pwd -P)" ] || { [ -e "$1/.git" ] && has_more_than_this "$1"; }
 }
 
 refuse() {
@@ -44,8 +50,11 @@ install_source() {
 
 remove_sources() {
 	for dir in "$1"/affinity-tailor-[0-9]*; do
-		if [ -f "$dir/dkms.conf" ] && [ "$dir" != "$1/affinity-tailor-${2-}" ] &&
-			! is_checkout "$dir"; then
+		if [ ! -f "$dir/dkms.conf" ] || [ "$dir" = "$1/affinity-tailor-${2-}" ]; then
+			continue
+		elif is_checkout "$dir"; then
+			echo "affinity-tailor: leaving $dir, which is a checkout" >&2
+		else
 			refuse_packaged "$dir"
 			rm -r "$dir"
 		fi

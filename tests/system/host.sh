@@ -82,6 +82,25 @@ a_checkout_in_usr_src_survives() {
 	[[ -d $source/.git ]]
 }
 
+# As `dkms add .` makes it on Debian 13.
+a_copy_of_the_checkout_goes_unless_it_has_more() {
+	local remove=("$PWD/packaging/source.sh" remove "${source%/*}") file
+	mkdir -p "$scratch/checkout/.git" "${source%/*}"
+	cd "$scratch/checkout" || return
+	touch dkms.conf .git/{HEAD,index}
+	for file in dkms.conf notes .git/HEAD .git/stash; do
+		cp -r . "$source"
+		echo work >"$source/$file"
+		expect_text "with its own $file" "$("${remove[@]}" 2>&1)" '*leaving*checkout*'
+		rm "$source/$file"
+		rm -r "$source"
+	done
+	cp -r . "$source"
+	echo later | tee .git/index >built
+	"${remove[@]}"
+	[[ ! -e $source ]] || fail "the copy is left"
+}
+
 the_manual_formats_cleanly() {
 	local page
 	for page in build/man/*; do
@@ -130,6 +149,7 @@ there_is_one_version_number() {
 }
 
 run_cases install_honours_the_prefix the_module_source_is_whole uninstall_leaves_nothing \
-	staging_leaves_the_host_alone a_checkout_in_usr_src_survives the_manual_formats_cleanly \
+	staging_leaves_the_host_alone a_checkout_in_usr_src_survives \
+	a_copy_of_the_checkout_goes_unless_it_has_more the_manual_formats_cleanly \
 	the_unit_verifies_and_is_hardened the_unit_follows_vendors_without_a_cycle \
 	the_daemon_set_selects_nodes_that_can_run_the_image there_is_one_version_number
