@@ -27,6 +27,6 @@ uninstall_covers_plain_dkms_too() {
 }
 
 chown -R newcomer affinity-tailor.git
-as_newcomer git -C $CHECKOUT pull --rebase
+as_newcomer git -C $CHECKOUT pull --rebase origin HEAD || exit
 run_cases it_starts_at_boot one_command_takes_it_off plain_dkms_works_from_the_checkout \
 	uninstall_covers_plain_dkms_too
