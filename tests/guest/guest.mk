@@ -14,8 +14,12 @@ $(BUILD)/guest/%: $(BUILD)/obj/tests/guest/tools/%.o $(LIB)
 	@mkdir -p $(@D)
 	$(CC) $(CFLAGS) $(LDFLAGS) -pthread -o $@ $^ $(AT_LDLIBS)
 
+# Debian 12 and 13 keep it in different places.
+$(BUILD)/terminfo: $(firstword $(wildcard $(addsuffix /terminfo/x/xterm-256color,/lib /usr/share)))
+	install -Dm644 $< $@
+
 .PHONY: guest-programs
-guest-programs: $(PROGRAMS) $(GUEST_TOOLS)
+guest-programs: $(PROGRAMS) $(GUEST_TOOLS) $(BUILD)/terminfo
 
 # Its guest takes longest to prepare, so it goes first.
 include tests/guest/arm64/arm64.mk

@@ -2,7 +2,7 @@
 # SPDX-License-Identifier: GPL-2.0
 # Each of atctl's commands and errors, against the real module.
 # vm: --machine llc2 --program jq --program setpriv --program script --program unshare
-# vm: --file /lib/terminfo/x/xterm-256color
+# vm: --file build/terminfo:/etc/terminfo/x/xterm-256color
 # core: set_show_and_clear
 # shellcheck source=tests/guest/lib.sh
 . /lib.sh
