@@ -61,9 +61,22 @@ it_does_not_move_tasks_within_a_mask() {
 	expect "share of the busiest LLC" "$(busiest_llc wide)" '<=' 0.6
 }
 
-# busiest_llc CGROUP: of two busy threads that start in different LLCs.
+# threads_have_met CGROUP: its running threads are all in one LLC.
+threads_have_met() {
+	awk '$3 == "R" && !seen[int($39 / 4)]++ { llcs++ } END { exit llcs != 1 }' \
+		"/proc/$(cat "$CG/$1/cgroup.procs")"/task/*/stat
+}
+
+# busiest_llc CGROUP [PATIENCE]: of two busy threads that start in different LLCs. The kernel mostly
+# unites them in 0.1 s, but with or without the module it can take seconds.
 busiest_llc() {
-	start "$1" -t 2 -S 3-4 -w 1.5 -d 0.5
+	start "$1" -t 2 -S 3-4
+	nap 1.2
+	[ $# = 1 ] || wait_for "$2" threads_have_met "$1"
+	nap 0.3
+	signal USR1 "$1"
+	nap 0.5
+	signal TERM "$1"
 	wait
 	for first in 0 4 8 12; do
 		share "/tmp/$1" $first $((first + 3))
@@ -75,7 +88,7 @@ tasks_without_a_mask_keep_it() {
 	cache_aware 0 100
 	expect "off: share of the busiest LLC" "$(busiest_llc plain)" '<=' 0.6
 	cache_aware 1 100
-	expect "on: share of the busiest LLC" "$(busiest_llc plain)" '>=' 0.9
+	expect "on: share of the busiest LLC" "$(busiest_llc plain 20)" '>=' 0.9
 }
 
 load_module

@@ -17,9 +17,11 @@ after_case() {
 
 # run_four_light_cgroups SECONDS: each load starts counting when its entry does, so that neither
 # counts the program's start. Only the entry counts the exit, up to 80 ms of it outside the mask.
+# Only light0 starts in its mask. Left to itself, the kernel may deal out the LLCs in the masks' order.
 run_four_light_cgroups() {
 	for llc in 0 1 2 3; do
-		start light$llc -t 3 -b 3000 -s 9000
+		first=$((llc ? (llc % 3 + 1) * 4 : 0))
+		start light$llc -t 3 -b 3000 -s 9000 -S $first-$((first + 3))
 	done
 	for llc in 0 1 2 3; do
 		running light$llc 4

@@ -124,6 +124,8 @@ sleepers_are_no_queue() {
 	expect "time inside the mask" "$(share /tmp/ring 6)" '>=' 0.9
 }
 
+# The background thread may use CPU 4 only once it runs. Had its program started there, the stock
+# balancer would have broken that queue up by moving the spill.
 background_work_evicts_no_foreground() {
 	prefer spiller 0
 	prefer background 4
@@ -132,8 +134,9 @@ background_work_evicts_no_foreground() {
 	in_cgroup spiller taskset -c 0,4,6 load -S 4 >/tmp/spiller &
 	running spiller 2
 	nap 0.1
-	in_cgroup background taskset -c 4,6 load -S 6 >/tmp/background &
+	in_cgroup background taskset -c 6 load >/tmp/background &
 	running background 2
+	taskset -pc 4,6 "$(sort -n $CG/background/cgroup.threads | tail -n 1)" >/dev/null
 	sample spiller background
 	expect "the spill's time where it began" "$(share /tmp/spiller 4)" == 1
 }
