@@ -50,7 +50,7 @@ struct at_task model_load(struct kunit *test, const struct scene *scene)
 	parse(test, &crowded, scene->crowded);
 	parse(test, &background, scene->background);
 	parse(test, &realtime, scene->realtime);
-	parse(test, &spill, scene->spill);
+	at_machine.spills = parse(test, &spill, scene->spill);
 	parse(test, &spill_mask, scene->spill_mask);
 	parse(test, &spill_allowed, scene->spill_allowed ?: "all");
 	parse(test, &raced, scene->raced);
@@ -128,12 +128,14 @@ const unsigned long *at_freemap_part(int cpu)
 }
 
 /* Here the stale CPUs stay in the map, as if they had become busy just after this. */
-bool at_freemap_is_empty(int near_cpu)
+int at_freemap_peek(int near_cpu)
 {
 	static struct cpus map;
 
 	at_freemap_read(map.bits);
-	return bitmap_empty(map.bits, at_machine.nr_cpus);
+	if (bitmap_weight(map.bits, at_machine.nr_cpus) > 1)
+		return AT_FREE_SEVERAL;
+	return bitmap_empty(map.bits, at_machine.nr_cpus) ? AT_FREE_NONE : at_next_bit(map.bits, 0);
 }
 
 bool at_cpu_claim(int cpu)

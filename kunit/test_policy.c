@@ -86,7 +86,22 @@ static const struct wake_row wake_rows[] = {
 	{ "spill to the one free CPU of 8192", 5000,
 	  { 8192, 4, .mask = "0-99", .busy = "0-4999,5001-8191" } },
 	{ "spill stays where it was", 3, { .mask = "4-7", .cpu = 3, .busy = "2,4-7" } },
-	{ "queue when all is busy", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all" } },
+
+	{ "the only free CPU", 13, { .mask = "4-7", .cpu = 4, .busy = "0-12,14-15" } },
+	{ "the only free CPU is not allowed", AT_NO_CPU, { .mask = "4-7", .busy = "0-14", .allowed = "0-14" } },
+	{ "the only free CPU is isolated", AT_NO_CPU, { .mask = "4-7", .busy = "0-14", .isolated = "15" } },
+	{ "the only free CPU is claimed", AT_NO_CPU, { .mask = "4-7", .busy = "0-14", .claimed = "15" } },
+	{ "the only free CPU has the task's kind", AT_NO_CPU,
+	  { .mask = "4-7", .busy = "0-14", .background = "15", .task_is_background = true } },
+	{ "a brief waker before the only free CPU", 0, { .mask = "0", .busy = "0-14" }, AT_WAKE_SYNC_BRIEF, 0 },
+
+	{ "all busy: queue where it was", 4, { .mask = "4-7", .cpu = 4, .busy = "all" } },
+	{ "all busy: not if that is away", AT_NO_CPU, { .mask = "4-7", .cpu = 8, .busy = "all" } },
+	{ "all busy: not if the waker has less", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all", .crowded = "4" } },
+	{ "all busy: not behind real time", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all", .realtime = "0,4" } },
+	{ "all busy: not with a wait to begin", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all", .wait_us = 900 } },
+	{ "all busy: not if the waker will sleep", AT_NO_CPU, { .mask = "4-7", .cpu = 4, .busy = "all" }, AT_WAKE_SYNC },
+	{ "all busy: not without a preference", AT_NO_HOME, { .mask = "all", .cpu = 4, .busy = "all" } },
 
 	{ "a light task stays on a small CPU", 4, { .mask = "4-7", .cpu = 4, .small = "4-15" } },
 	{ "a heavy task takes a large core at home", 2,
@@ -128,7 +143,7 @@ static const struct row queue_rows[] = {
 	{ "no move home for an equal queue", 0, { .mask = "4-7", .busy = "all" }, 0 },
 	{ "stock choice when home is heavier", 0,
 	  { .mask = "4-7", .cpu = 4, .busy = "0", .crowded = "4-7" }, 0 },
-	{ "a mask of everything is no preference", AT_NO_HOME, { .mask = "all", .busy = "all" }, 0 },
+	{ "a mask out of reach is no preference", AT_NO_HOME, { .mask = "4", .allowed = "0-3", .busy = "all" }, 0 },
 	{ "never behind real time", 0, { .mask = "4", .cpu = 4, .realtime = "0,4" }, 0 },
 };
 
@@ -366,6 +381,13 @@ static u16 a_quarter(struct rnd_state *random)
 	return bits & (bits >> 16);
 }
 
+static bool leaves_it_to_stock(const struct at_task *task, int cpu)
+{
+	if (cpu == AT_NO_CPU)
+		cpu = at_policy_queue(task, 0) ?: AT_NO_HOME;
+	return cpu == AT_NO_HOME;
+}
+
 /* Rules 2 and 3 of steering, on seeded random machines. */
 static void wakeups_obey_the_rules(struct kunit *test)
 {
@@ -393,13 +415,13 @@ static void wakeups_obey_the_rules(struct kunit *test)
 		int cpu = at_policy_wake(&task, kinds[round % 3], round / 16 % 16);
 
 		/* An idle previous CPU is the answer with or without a preference. */
-		if (cpu == task.cpu)
+		if (cpu == task.cpu && idle)
 			KUNIT_ASSERT_TRUE(test, BIT(cpu) & ((idle & mask) ?: idle));
 		else if (!(mask & usable) || !(usable & ~mask))
-			KUNIT_ASSERT_EQ(test, cpu == AT_NO_CPU ? at_policy_queue(&task, 0) : cpu,
-					AT_NO_HOME);
+			KUNIT_ASSERT_TRUE(test, leaves_it_to_stock(&task, cpu));
 		else if (!idle)
-			KUNIT_ASSERT_EQ(test, cpu, AT_NO_CPU);
+			KUNIT_ASSERT_TRUE(test, cpu == AT_NO_CPU || (cpu == task.cpu &&
+								     BIT(cpu) & mask & usable));
 		else
 			KUNIT_ASSERT_TRUE(test, cpu >= 0 && (BIT(cpu) & ((idle & mask) ?: idle)));
 	}

@@ -132,9 +132,11 @@ static bool veto_queued(struct task_struct *p, const struct lb_env *env)
 	task = at_task_on(from, p, entry);
 	if (at_wait_holds(&task) && at_leaves_home(&task, to))
 		return forgive_if(count_veto(entry, true), env);
-	return count_veto(
-		entry,
-		at_policy_veto(&task, to, domain->nr_balance_failed > domain->cache_nice_tries));
+	if (at_policy_veto(&task, to, domain->nr_balance_failed > domain->cache_nice_tries))
+		return count_veto(entry, true);
+	if (!test_bit(to, task.mask))
+		at_cpu_note_spill(to, true);
+	return false;
 }
 
 /* The stock function goes first: a queue that it never saw would count as pinned, and be shunned. */

@@ -82,30 +82,34 @@ const unsigned long *at_freemap_part(int cpu)
 	return part_of(cpu);
 }
 
-static bool has_free_cpu(unsigned long *part)
+static __always_inline int peek_into(unsigned long *part)
 {
 	unsigned int cpu;
 
 	at_for_each_bit(cpu, part) {
 		if (at_rq_is_free(at_cpu_rq(cpu)) || !drop(cpu, part))
-			return true;
+			return at_next_bit(part, cpu + 1) == UINT_MAX ? cpu : AT_FREE_SEVERAL;
 	}
-	return false;
+	return AT_FREE_NONE;
 }
 
-bool at_freemap_is_empty(int near_cpu)
+int at_freemap_peek(int near_cpu)
 {
 	const unsigned int near = READ_ONCE(per_cpu(part_number, near_cpu));
+	int found = peek_into(per_cpu_ptr(parts, near));
 	unsigned int number;
 
-	if (has_free_cpu(per_cpu_ptr(parts, near)))
-		return false;
 	/* The near part stays in the summary, as this CPU will soon be free again. */
 	at_for_each_bit(number, cpumask_bits(&summary)) {
-		if (number != near && (has_free_cpu(per_cpu_ptr(parts, number)) || !retire(number)))
-			return false;
+		if (number == near)
+			continue;
+		if (found != AT_FREE_NONE)
+			return AT_FREE_SEVERAL;
+		found = peek_into(per_cpu_ptr(parts, number));
+		if (found == AT_FREE_NONE && !retire(number))
+			return AT_FREE_SEVERAL;
 	}
-	return true;
+	return found;
 }
 
 void at_freemap_read(unsigned long *cpus)

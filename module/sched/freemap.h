@@ -9,6 +9,9 @@
 
 #include <linux/types.h>
 
+#define AT_FREE_NONE (-1)
+#define AT_FREE_SEVERAL (-2) /* or it would take a search to know */
+
 int at_freemap_init(void);
 void at_freemap_exit(void);
 
@@ -18,8 +21,11 @@ void at_freemap_add(int cpu);
 /* Brings the map into line with the runqueue of @cpu. */
 void at_freemap_update(int cpu);
 
-/* Is no CPU free? Looks in the LLC of @near_cpu first, and corrects the map as it goes. */
-bool at_freemap_is_empty(int near_cpu);
+/*
+ * The only free CPU, or one of the two answers above. Looks in the LLC of @near_cpu first, and
+ * corrects the map as it goes.
+ */
+int at_freemap_peek(int near_cpu);
 
 /* The part of the map that @cpu is in: its LLC's, unless the LLCs have just changed. */
 const unsigned long *at_freemap_part(int cpu);

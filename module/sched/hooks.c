@@ -44,10 +44,12 @@ static noinline int select_without_room(const struct at_task *task, struct at_en
 		at_pullback_watch(cpu);
 	}
 
-	if (test_bit(cpu, task->mask))
+	if (test_bit(cpu, task->mask)) {
 		__this_cpu_inc(entry->counters->preferred);
-	else
+	} else {
 		__this_cpu_inc(entry->counters->spills);
+		at_cpu_note_spill(cpu, true);
+	}
 	return cpu;
 }
 

@@ -3,14 +3,17 @@
 
 #include "compat/tracepoints.h"
 #include "freemap.h"
+#include "pullback.h"
 #include "runqueue.h"
 #include "suitors.h"
 
 static void on_queue_change(void *data, struct rq *rq, int change)
 {
-	if (change < 0 && at_rq_is_free(rq)) {
-		const int cpu = at_read_uint(rq, AT_RQ_CPU);
+	const int cpu = at_read_uint(rq, AT_RQ_CPU);
 
+	if (change > 0) {
+		at_pullback_arrival(cpu);
+	} else if (at_rq_is_free(rq)) {
 		at_freemap_add(cpu);
 		at_suitors_offer(cpu);
 	}

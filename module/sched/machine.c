@@ -25,6 +25,7 @@
 static DEFINE_PER_CPU_ALIGNED(u64, claims);
 static u32 claim_duration __ro_after_init;
 static struct cpumask housekeeping __ro_after_init;
+static struct cpumask spills __cacheline_aligned;
 
 unsigned int at_nr_words __ro_after_init;
 struct at_machine at_machine __read_mostly = {
@@ -158,6 +159,12 @@ const unsigned long *at_cpu_node(int cpu)
 	return cpumask_bits(cpumask_of_node(cpu_to_node(cpu)));
 }
 
+void at_cpu_note_spill(int cpu, bool spill)
+{
+	if (cpumask_test_cpu(cpu, &spills) != spill)
+		assign_bit(cpu, cpumask_bits(&spills), spill);
+}
+
 bool at_cpu_current(int cpu, struct at_task *task)
 {
 	struct task_struct *p = at_rq_curr(at_cpu_rq(cpu));
@@ -201,6 +208,7 @@ int __init at_machine_init(void)
 	at_machine.active = cpumask_bits(cpu_active_mask);
 	at_machine.housekeeping = cpumask_bits(&housekeeping);
 	at_machine.preferred = at_table.preferred;
+	at_machine.spills = cpumask_bits(&spills);
 	at_machine.scratch = alloc_percpu(struct at_scratch);
 	return at_machine.scratch ? 0 : -ENOMEM;
 }

@@ -41,6 +41,7 @@ struct at_scratch {
  * @housekeeping: CPUs that isolcpus and nohz_full do not name
  * @large: those of them that are not a hybrid processor's smaller kind
  * @preferred: CPUs that are in somebody's mask
+ * @spills: CPUs that seem to run a task outside its mask
  * @scratch: working space for searches
  */
 struct at_machine {
@@ -50,6 +51,7 @@ struct at_machine {
 	const unsigned long *housekeeping;
 	const unsigned long *large;
 	const unsigned long *preferred;
+	const unsigned long *spills;
 	struct at_scratch __percpu *scratch;
 };
 
@@ -101,6 +103,9 @@ static inline bool at_may_interrupt(void)
 const unsigned long *at_cpu_core(int cpu);
 const unsigned long *at_cpu_llc(int cpu);
 const unsigned long *at_cpu_node(int cpu);
+
+/* Keeps at_machine.spills. Each tick corrects it. */
+void at_cpu_note_spill(int cpu, bool spill);
 
 /* Describes the task that runs on @cpu. False if it has no mask, or is not a fair one. */
 bool at_cpu_current(int cpu, struct at_task *task);

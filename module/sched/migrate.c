@@ -67,7 +67,7 @@ static void release(struct migration *migration)
 	}
 }
 
-static void count_pullback(struct task_struct *p, int cpu)
+static void note_arrival(struct task_struct *p, int cpu)
 {
 	const struct at_entry *entry;
 	unsigned long flags;
@@ -76,6 +76,8 @@ static void count_pullback(struct task_struct *p, int cpu)
 	entry = at_lookup(p);
 	if (entry && test_bit(cpu, at_entry_cpus(entry)))
 		__this_cpu_inc(entry->counters->pullbacks);
+	else if (entry)
+		at_cpu_note_spill(cpu, true);
 	local_irq_restore(flags);
 }
 
@@ -114,7 +116,7 @@ static bool migrate(const struct migration *migration)
 	static_call(at_migration_cpu_stop)(&arg);
 	if (task_cpu(arg.task) != arg.dest_cpu)
 		return false;
-	count_pullback(arg.task, arg.dest_cpu);
+	note_arrival(arg.task, arg.dest_cpu);
 	return true;
 }
 

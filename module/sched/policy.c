@@ -10,9 +10,18 @@
 
 bool at_policy_has_preference(const struct at_task *task)
 {
-	struct at_search search;
+	unsigned long home = 0, away = 0;
+	unsigned int i;
 
-	return at_search_start(&search, task) && search.has_away;
+	at_for_each_word(i) {
+		const unsigned long usable = at_usable_word(task, i);
+
+		home |= usable & task->mask[i];
+		away |= usable & ~task->mask[i];
+		if (home && away)
+			return true;
+	}
+	return false;
 }
 
 static bool is_misfit(const struct at_task *task, int cpu)
@@ -88,6 +97,30 @@ static int claim_any(const struct at_task *task, enum at_wake_kind kind, int wak
 	return cpu >= 0 ? cpu : at_search_spill(&search);
 }
 
+/*
+ * With no CPU free, the stock scheduler chooses between the previous CPU and the waker's. If
+ * at_policy_queue() would keep the first against the second, there is no need to ask.
+ */
+static bool queues_where_it_was(const struct at_task *task, int waker)
+{
+	unsigned long weight;
+
+	if (!at_is_home(task, task->cpu) || at_task_wait_us(task))
+		return false;
+	weight = at_cpu_weight(task->cpu);
+	return weight != AT_WEIGHT_CLOSED && (waker == task->cpu || weight <= at_cpu_weight(waker));
+}
+
+static int choose_among_busy(const struct at_task *task, enum at_wake_kind kind, int waker,
+			     bool sync)
+{
+	const int cpu = kind == AT_WAKE_PLAIN && queues_where_it_was(task, waker) ?
+				task->cpu :
+				soon_free(task, kind, waker, sync);
+
+	return cpu < 0 || at_policy_has_preference(task) ? cpu : AT_NO_HOME;
+}
+
 /**
  * at_policy_search() - choose a CPU on which a task can start at once
  * @task: the task that wakes, was forked or calls exec
@@ -107,7 +140,7 @@ static int claim_any(const struct at_task *task, enum at_wake_kind kind, int wak
  *
  * A heavy task tries the idle large cores before all of that but the first.
  *
- * Return: a CPU; AT_NO_CPU if none is free; or AT_NO_HOME.
+ * Return: a CPU; AT_NO_CPU if none is free and the queue is still to be chosen; or AT_NO_HOME.
  */
 int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int waker)
 {
@@ -120,10 +153,14 @@ int at_policy_search(const struct at_task *task, enum at_wake_kind kind, int wak
 		return waker;
 	if (kind == AT_WAKE_EXEC && is_alone_at_home(task, task->cpu))
 		return task->cpu;
-	if (!vacated && at_freemap_is_empty(task->cpu)) {
-		cpu = soon_free(task, kind, waker, sync);
-		return cpu < 0 || at_policy_has_preference(task) ? cpu : AT_NO_HOME;
-	}
+
+	cpu = vacated ? AT_FREE_SEVERAL : at_freemap_peek(task->cpu);
+	if (cpu == AT_FREE_NONE)
+		return choose_among_busy(task, kind, waker, sync);
+	/* One CPU needs no ranking. */
+	if (cpu >= 0 && soon_free(task, kind, waker, sync) < 0 && at_policy_has_preference(task) &&
+	    at_search_claim(task, cpu))
+		return cpu;
 	cpu = at_task_is_heavy(task->p) ? claim_large(task, false) : AT_NO_CPU;
 	return cpu >= 0 ? cpu : claim_any(task, kind, waker, sync, vacated);
 }
@@ -155,10 +192,10 @@ int at_policy_queue(const struct at_task *task, int stock_cpu)
 	int cpu, best = stock_cpu;
 	struct at_search search;
 
+	if (at_is_home(task, stock_cpu))
+		return stock_cpu;
 	if (!start_weighing(&search, task))
 		return AT_NO_HOME;
-	if (test_bit(stock_cpu, search.left))
-		return stock_cpu;
 
 	limit = at_cpu_weight(stock_cpu);
 	at_for_each_candidate(cpu, &search, search.left) {
@@ -179,7 +216,7 @@ int at_policy_queue(const struct at_task *task, int stock_cpu)
 /* Does @cpu share no cache with the task's mask? */
 bool at_policy_is_far(const struct at_task *task, int cpu)
 {
-	return !bitmap_intersects(task->mask, at_cpu_llc(cpu), at_machine.nr_cpus);
+	return !at_intersect(task->mask, at_cpu_llc(cpu));
 }
 
 /* Either of the two may end up waiting, and the running one is moved when the wait is over. */
@@ -251,7 +288,7 @@ static bool may_evict(const struct at_task *task, const struct at_task *spill, i
 {
 	return !test_bit(spill->cpu, spill->mask) && test_bit(vacant, spill->allowed) &&
 	       at_is_home(task, spill->cpu) && !is_misfit(spill, vacant) &&
-	       bitmap_intersects(spill->mask, spill->allowed, at_machine.nr_cpus) &&
+	       at_intersect(spill->mask, spill->allowed) &&
 	       (!at_task_is_background(task->p) || at_task_is_background(spill->p)) &&
 	       !at_task_is_throttled_on(task->p, spill->cpu) &&
 	       !at_task_is_throttled_on(spill->p, vacant);
@@ -260,10 +297,13 @@ static bool may_evict(const struct at_task *task, const struct at_task *spill, i
 static bool find_spill_at_home(const struct at_task *task, int vacant, struct at_task *spill)
 {
 	struct at_search search;
+	unsigned int i;
 	int cpu;
 
 	if (!at_search_start(&search, task))
 		return false;
+	at_for_each_word(i)
+		search.left[i] &= READ_ONCE(at_machine.spills[i]);
 	at_for_each_candidate(cpu, &search, search.left) {
 		if (at_cpu_tasks(cpu) == 1 && at_cpu_weight(cpu) != AT_WEIGHT_CLOSED &&
 		    at_cpu_current(cpu, spill) && may_evict(task, spill, vacant))
@@ -340,7 +380,8 @@ int at_policy_relieve(const struct at_task *task)
 	struct at_search search;
 	int cpu;
 
-	if (at_freemap_is_empty(task->cpu) || !at_search_start(&search, task) || !search.has_away)
+	if (at_freemap_peek(task->cpu) == AT_FREE_NONE || !at_search_start(&search, task) ||
+	    !search.has_away)
 		return AT_NO_CPU;
 	cpu = claim_home(&search);
 	return cpu >= 0 ? cpu : at_search_spill(&search);

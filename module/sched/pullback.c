@@ -8,6 +8,7 @@
 #include "relief.h"
 #include "steering.h"
 #include "suitors.h"
+#include "words.h"
 
 #define RELIEF_TICKS DIV_ROUND_UP(HZ, 32)
 
@@ -17,7 +18,7 @@
  * @relief: with a queue there
  * @next_tick_search: in jiffies
  * @next_reclaim: in jiffies
- * @watched: whoever raises it from 0 starts @timer
+ * @expects_spill: the next task to be queued there starts @timer
  * @timer: A spill that ends within the interval is not worth a move, and one that lasts should not
  *	have to wait for the tick. This looks once, on whichever CPU started it.
  */
@@ -26,7 +27,7 @@ struct pullback {
 	struct at_relief relief;
 	unsigned long next_tick_search;
 	unsigned long next_reclaim;
-	atomic_t watched;
+	bool expects_spill;
 	struct hrtimer timer;
 };
 
@@ -92,8 +93,10 @@ void at_pullback_tick(int cpu)
 	struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
 	const bool crowded = stays_crowded(pullback);
 	struct at_task task;
+	const bool steered = at_cpu_current(cpu, &task) && !at_cpu_is_isolated(cpu);
 
-	if (!at_cpu_current(cpu, &task) || at_cpu_is_isolated(cpu))
+	at_cpu_note_spill(cpu, steered && !test_bit(cpu, task.mask));
+	if (!steered)
 		return;
 	if (crowded && try_relief(pullback, &task))
 		return;
@@ -116,25 +119,42 @@ static enum hrtimer_restart look(struct hrtimer *timer)
 
 	if (timer_interval() && at_is_steering() && runs_away_from_home(pullback->cpu, &task))
 		try_pull(&task);
-	atomic_set_release(&pullback->watched, 0);
 	return HRTIMER_NORESTART;
 }
 
 void at_pullback_watch(int cpu)
 {
-	struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
+	WRITE_ONCE(per_cpu_ptr(pullbacks, cpu)->expects_spill, true);
+}
+
+static noinline void start_timer(struct pullback *pullback)
+{
 	const u64 interval = timer_interval();
 
-	if (interval && at_may_interrupt() && !atomic_read(&pullback->watched) &&
-	    !atomic_xchg(&pullback->watched, 1))
+	WRITE_ONCE(pullback->expects_spill, false);
+	if (interval && at_is_steering() && at_may_interrupt() &&
+	    !hrtimer_is_queued(&pullback->timer))
 		hrtimer_start(&pullback->timer, interval, HRTIMER_MODE_REL_HARD);
+}
+
+/*
+ * The kernel leaves a wakeup in another LLC to the CPU that it is for. So the waker neither starts
+ * the timer nor is interrupted by it, and the timer finds the runqueue and the stopper on its own CPU.
+ */
+void at_pullback_arrival(int cpu)
+{
+	struct pullback *pullback = per_cpu_ptr(pullbacks, cpu);
+
+	if (unlikely(READ_ONCE(pullback->expects_spill)))
+		start_timer(pullback);
 }
 
 int at_pullback_reclaim(const struct at_task *task, int free_cpu)
 {
 	struct at_move move;
 
-	if (!at_may_interrupt() || !is_due(&per_cpu_ptr(pullbacks, free_cpu)->next_reclaim))
+	if (!at_intersect(task->mask, at_machine.spills) || !at_may_interrupt() ||
+	    !is_due(&per_cpu_ptr(pullbacks, free_cpu)->next_reclaim))
 		return free_cpu;
 	move = at_policy_reclaim(task, free_cpu);
 	if (move.cpu < 0 || !at_migrate_evict(&move))

@@ -19,4 +19,7 @@ int at_pullback_reclaim(const struct at_task *task, int free_cpu);
 /* A task is on its way to @cpu, outside its home. */
 void at_pullback_watch(int cpu);
 
+/* A task has been queued on @cpu, whose runqueue is locked. */
+void at_pullback_arrival(int cpu);
+
 #endif

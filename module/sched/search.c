@@ -19,8 +19,7 @@ bool at_search_start(struct at_search *search, const struct at_task *task)
 	unsigned int i;
 
 	at_for_each_word(i) {
-		unsigned long usable = READ_ONCE(task->allowed[i]) &
-				       READ_ONCE(at_machine.active[i]) & at_machine.housekeeping[i];
+		const unsigned long usable = at_usable_word(task, i);
 
 		sets->home[i] = usable & task->mask[i];
 		sets->away[i] = usable & ~task->mask[i];
@@ -90,25 +89,32 @@ int at_search_first(struct at_search *search, unsigned long *cpus)
 	return at_search_next(search, cpus);
 }
 
-static __always_inline enum at_cpu_state state_for(const struct at_search *search, int cpu)
+static __always_inline enum at_cpu_state state_for(const struct at_task *task, int cpu, bool moving)
 {
-	struct task_struct *p = search->task->p;
+	struct task_struct *p = task->p;
 	const enum at_cpu_state state = at_cpu_state(cpu);
 
 	if (state == AT_CPU_BUSY)
 		return state;
 	/* Background work gives way to other tasks, but not to more of its kind. */
 	if ((state == AT_CPU_BACKGROUND && at_task_is_background(p)) ||
-	    (search->moving && at_task_is_throttled_on(p, cpu)))
+	    (moving && at_task_is_throttled_on(p, cpu)))
 		return AT_CPU_BUSY;
 	return state;
 }
 
+bool at_search_claim(const struct at_task *task, int cpu)
+{
+	return at_usable_word(task, BIT_WORD(cpu)) & BIT_MASK(cpu) &&
+	       state_for(task, cpu, false) != AT_CPU_BUSY && at_cpu_claim(cpu);
+}
+
 bool at_siblings_idle(int cpu)
 {
+	const unsigned long *core = at_cpu_core(cpu);
 	unsigned int sibling;
 
-	for_each_set_bit(sibling, at_cpu_core(cpu), at_machine.nr_cpus) {
+	at_for_each_bit(sibling, core) {
 		if (sibling != cpu && at_cpu_is_taken(sibling))
 			return false;
 	}
@@ -122,7 +128,7 @@ static int claim_best(struct at_search *search, unsigned long *tier)
 	int cpu, best = AT_NO_CPU;
 
 	at_for_each_candidate(cpu, search, tier) {
-		const enum at_cpu_state state = state_for(search, cpu);
+		const enum at_cpu_state state = state_for(search->task, cpu, search->moving);
 
 		__clear_bit(cpu, search->left);
 		if (state == AT_CPU_BUSY && !(search->vacated && cpu == search->warm))
@@ -144,7 +150,8 @@ static int claim_best(struct at_search *search, unsigned long *tier)
 		return AT_NO_CPU;
 	/* A claim ends once its task has started, which can have happened during the scan. */
 	__clear_bit(best, search->left);
-	return state_for(search, best) != AT_CPU_BUSY && at_cpu_claim(best) ? best : LOST_RACE;
+	best_state = state_for(search->task, best, search->moving);
+	return best_state != AT_CPU_BUSY && at_cpu_claim(best) ? best : LOST_RACE;
 }
 
 /* Searches the candidates that are in @within and not in @except, which may be NULL. */
@@ -261,16 +268,13 @@ static __always_inline int claim_around_home(struct at_search *search, const uns
 int at_search_spill(struct at_search *search)
 {
 	const unsigned long *own_node = at_cpu_node(search->task->cpu), *home = search->sets->home;
-	const unsigned int first = at_next_bit(search->sets->away, 0);
 	bool straddles;
 	int cpu;
 
 	search->left = search->sets->away;
 	begin_stage(search, AT_STAGE_SPILL);
-	if (first == UINT_MAX)
+	if (at_next_bit(search->left, 0) == UINT_MAX)
 		return AT_NO_CPU;
-	if (at_next_bit(search->left, first + 1) == UINT_MAX)
-		return claim_within(search, search->left, NULL); /* there is nothing to rank */
 
 	straddles = !bitmap_subset(home, own_node, at_machine.nr_cpus);
 	cpu = claim_around_home(search, own_node, at_cpu_llc);

@@ -35,6 +35,13 @@ struct at_search {
 	bool has_away;
 };
 
+/* Word @i of the CPUs that are allowed to the task, active and not isolated. */
+static __always_inline unsigned long at_usable_word(const struct at_task *task, unsigned int i)
+{
+	return READ_ONCE(task->allowed[i]) & READ_ONCE(at_machine.active[i]) &
+	       at_machine.housekeeping[i];
+}
+
 /* Splits the task's usable CPUs into home and away, and makes home the candidates, if it has any. */
 bool at_search_start(struct at_search *search, const struct at_task *task);
 
@@ -42,6 +49,9 @@ bool at_siblings_idle(int cpu);
 
 /* Drops the small CPUs from the candidates, at home and away. */
 void at_search_only_large(struct at_search *search);
+
+/* Claims @cpu for a waking task, if a search could have chosen it. */
+bool at_search_claim(const struct at_task *task, int cpu);
 
 /* Each of these claims a free CPU, or returns AT_NO_CPU. */
 int at_search_near(struct at_search *search, int near_cpu);

@@ -38,22 +38,22 @@ int __init at_sched_init(void)
 	err = at_suitors_init();
 	if (err)
 		goto exit_migrate;
-	err = at_idle_init();
-	if (err)
-		goto exit_suitors;
 	err = at_pullback_init();
 	if (err)
-		goto exit_idle;
+		goto exit_suitors;
 	err = at_wait_init();
 	if (err)
 		goto exit_pullback;
+	err = at_idle_init();
+	if (err)
+		goto exit_wait;
 	at_capacity_init();
 	return 0;
 
+exit_wait:
+	at_wait_exit();
 exit_pullback:
 	at_pullback_exit();
-exit_idle:
-	at_idle_exit();
 exit_suitors:
 	at_suitors_exit();
 exit_migrate:
@@ -76,9 +76,9 @@ void at_sched_exit(void)
 	/* The timers and irq_works start one another, but not once they have seen this. */
 	at_steering_hold(AT_HOLD_OBSTACLE, true);
 	synchronize_rcu();
+	at_idle_exit();
 	at_wait_exit();
 	at_pullback_exit();
-	at_idle_exit();
 	at_suitors_exit();
 	at_migrate_exit();
 	at_sample_exit();

@@ -13,6 +13,17 @@ extern unsigned int at_nr_words;
 
 #define at_for_each_word(i) for ((i) = 0; (i) < at_nr_words; (i)++)
 
+static __always_inline bool at_intersect(const unsigned long *some, const unsigned long *others)
+{
+	unsigned int i;
+
+	at_for_each_word(i) {
+		if (READ_ONCE(some[i]) & READ_ONCE(others[i]))
+			return true;
+	}
+	return false;
+}
+
 static __always_inline unsigned int at_next_bit(const unsigned long *bits, unsigned int from)
 {
 	unsigned long wanted = BITMAP_FIRST_WORD_MASK(from);

@@ -28,10 +28,12 @@ split -l $calls --filter="sort -n | sed -n $((calls / 2 + 1))p" "$out.lines" | p
 			cost[ours] / cost[stock], lines[stock], lines[ours], met ? "met" : "MISSED"
 		missed += !met
 	}
-	function rows(mask, suffix, busy, lone) {
-		busy = "ours busy" suffix
+	function busy_row(name, ours) {
+		row("all busy, " name, ours, "stock busy", cost[ours] <= 2 * cost["stock busy"])
+	}
+	function rows(mask, suffix, lone) {
 		lone = "ours lone" suffix
-		row("all busy, a mask of " mask, busy, "stock busy", cost[busy] <= 2 * cost["stock busy"])
+		busy_row("a mask of " mask, "ours busy" suffix)
 		row("one idle, found " found[lone] " times of " calls, lone, "stock lone",
 			found[lone] == calls && cost[lone] <= 1500)
 	}
@@ -41,5 +43,6 @@ split -l $calls --filter="sort -n | sed -n $((calls / 2 + 1))p" "$out.lines" | p
 		printf "%-40s %6s %6s %6s %6s %6s\n", "", "stock", "ours", "ratio", "stock", "ours"
 		rows(3, "")
 		rows(8, "-llc")
+		busy_row("last run away from its mask", "ours busy-away")
 		exit missed > 0
 	}'

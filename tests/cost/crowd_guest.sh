@@ -22,6 +22,8 @@ measure ours lone "$last"
 nlcheck set "$(stat -c %i $CG/masked)" 0 1 2 3 4 5 6 7
 measure ours busy-llc -1
 measure ours lone-llc "$last"
+nlcheck set "$(stat -c %i $CG/masked)" 8 9 10 11 12 13 14 15
+measure ours busy-away -1
 unload_module
 measure stock busy -1
 measure stock lone "$last"

@@ -42,11 +42,13 @@ nlcheck set "$(stat -c %i $CG/masked)" 1 $MASK_CPU 3
 printf '%-52s %6s %6s %6s %6s\n' "$(uname -r), ${hooking:-livepatch}, instructions" base ours ratio target
 masked=$(selection masked)
 row "selection with a mask, against stock" "$stock" "$masked" 1.5
-row "selection without a mask, against stock" "$stock" "$(selection plain)" \
+plain=$(selection plain)
+row "selection without a mask, against stock" "$stock" "$plain" \
 	"$(hooks_by_livepatch && echo 2.0 || echo 1.2)"
 row "selection six levels deep, against stock" "$stock" "$(selection masked/2/3/4/5/6)"
 row "pipe round trip with a mask, against stock" "$stock_pipe" "$(in_cgroup masked pingpong)" 1.03
-row "pipe round trip without, against stock" "$stock_pipe" "$(in_cgroup plain pingpong)" 1.03
+plain_pipe=$(in_cgroup plain pingpong)
+row "pipe round trip without, against stock" "$stock_pipe" "$plain_pipe" 1.03
 row "pipe round trip between two entries, against stock" "$stock_across" \
 	"$(in_cgroup masked pingpong $CG/partner/cgroup.procs)" 1.03
 cold=$(cold_selection masked)
@@ -62,5 +64,6 @@ row "the same, first after a table change" "$cold" "$(cold_selection masked)"
 
 echo 0 >$SYSFS/enabled
 row "selection with steering off, against stock" "$stock" "$(selection masked)"
+echo "upkeep of a sleep and a wakeup, beyond selection: $(((plain_pipe - stock_pipe) / 2 - (plain - stock)))"
 echo "kernel memory per entry, with 64 possible CPUs: $bytes bytes"
 [ $missed = 0 ]
