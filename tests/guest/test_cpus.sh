@@ -8,8 +8,10 @@
 
 CPUS=/sys/devices/system/cpu
 TRACING=/sys/kernel/tracing
+FEATURES=/sys/kernel/debug/sched/features
 
 after_case() {
+	echo TTWU_QUEUE >$FEATURES
 	echo -cpuset >$CG/cgroup.subtree_control
 }
 
@@ -36,6 +38,10 @@ nothing_is_steered_onto_isolated_cpus() {
 	expect "time there as spill" "$(share /tmp/apart 6)" == 0
 }
 
+timers_on() {
+	grep -c 'affinity_tailor' "$TRACING/per_cpu/cpu$1/trace" || true
+}
+
 # timers_started CPU [CGROUP]: a task there wakes a helper 20 times, whose home is busy. Prints how often the
 # module started a timer on that CPU. Only a spill to another LLC gets one.
 timers_started() {
@@ -48,7 +54,7 @@ timers_started() {
 		echo
 	done >/tmp/calls'
 	wait $!
-	grep -c 'affinity_tailor' "$TRACING/per_cpu/cpu$1/trace" || true
+	timers_on "$1"
 }
 
 isolated_wakers_get_no_timer() {
@@ -57,6 +63,10 @@ isolated_wakers_get_no_timer() {
 	prefer helper 1
 	occupy 1
 	echo 1 >$TRACING/events/timer/hrtimer_start/enable
+	expect "timers on a waker that leaves the queueing to the spill's CPU" "$(timers_started 4)" == 0
+	expect "timers on that CPU" "$(timers_on 8)" '>=' 10
+	# A waker queues the task itself at a fork, or on a busy CPU of its LLC. This makes it do so always.
+	echo NO_TTWU_QUEUE >$FEATURES
 	expect "timers on an ordinary CPU" "$(timers_started 4)" '>=' 10
 	expect "timers with isolcpus" "$(timers_started 6)" == 0
 	expect "timers with nohz_full" "$(timers_started 7)" == 0
@@ -67,7 +77,7 @@ isolated_wakers_get_no_timer() {
 	echo member >$CG/partition/cpuset.cpus.partition
 	echo 0 >$TRACING/events/timer/hrtimer_start/enable
 	set_online 0 8
-	expect spills "$(shown helper spills)" '>=' 70
+	expect spills "$(shown helper spills)" '>=' 90
 }
 
 no_stopper_runs_on_an_isolated_cpu() {
