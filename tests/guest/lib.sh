@@ -208,6 +208,13 @@ occupy() {
 	running hogs $((2 * $#))
 }
 
+# Until the case ends. The lockup watchdog runs in every stopper thread each 4 s, and the stock scheduler
+# may move a real-time or deadline task that it preempts to any CPU.
+pause_watchdog() {
+	echo 0 >/proc/sys/kernel/soft_watchdog
+	trap 'echo 1 >/proc/sys/kernel/soft_watchdog' EXIT
+}
+
 # prefer CGROUP MASK: makes the cgroup if need be, and sets its mask.
 prefer() {
 	mkdir -p "$CG/$1"

@@ -242,13 +242,12 @@ run_packed() {
 }
 
 no_fight_with_the_balancer() {
-	echo 0 >/proc/sys/kernel/soft_watchdog # it runs in the stoppers too
+	pause_watchdog
 	prefer packed 4-7
 	echo 0 >$SYSFS/enabled
 	stock=$(run_packed)
 	echo 1 >$SYSFS/enabled
 	ours=$(run_packed)
-	echo 1 >/proc/sys/kernel/soft_watchdog
 
 	expect "time inside the mask" "$(share /tmp/packed 4 7)" '>=' 0.98
 	expect "stopper runs a second beyond stock's $stock" "$(calc "$ours - $stock")" '<=' 2

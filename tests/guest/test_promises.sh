@@ -40,6 +40,7 @@ throttled_cpus_draw_nobody() {
 }
 
 deadline_tasks_are_never_moved() {
+	pause_watchdog
 	prefer deadline 12
 	prefer owner 4
 	echo 0 >$SYSFS/enabled

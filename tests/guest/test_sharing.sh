@@ -150,6 +150,7 @@ pinned_tasks_stay_put() {
 }
 
 nobody_waits_behind_real_time() {
+	pause_watchdog
 	prefer realtime 6
 	prefer fair 2-3
 	start realtime -f -S 2
