@@ -103,7 +103,8 @@ nobody_waits_behind_a_task_without_a_wait() {
 	expect "its waiting, over its CPU time" "$(figure /tmp/hasty waiting)" '<=' 0.05
 }
 
-# After its first search the tick is silent for ten seconds.
+# After its first search the tick is silent for ten seconds, so there is one chance. Anything that wakes on
+# CPU 4 during the move would rightly cancel it: hence no exit, which wakes a kworker there, and no fork.
 an_idle_cpu_fetches_its_task() {
 	occupy 4
 	mkdir $CG/away
@@ -112,7 +113,8 @@ an_idle_cpu_fetches_its_task() {
 	echo 10000 >$SYSFS/pullback_interval_ms
 	prefer away 4
 	nap 0.2
-	signal KILL hogs
+	signal STOP hogs
+	nap 0.1
 	sample away
 	echo 1 >$SYSFS/pullback_interval_ms
 	expect "time at home" "$(share /tmp/away 4)" '>=' 0.95
