@@ -14,8 +14,8 @@ $(BUILD)/cost/lines.so: tests/cost/lines.c $(wildcard tests/bench/*.h)
 	@mkdir -p $(@D)
 	$(CC) $(AT_CFLAGS) $(CFLAGS) -shared -fPIC -o $@ $<
 
-bench-crowd: deps ## the same and remote cache lines, with 64 and 256 CPUs busy; or CPUS=, KERNEL=
+bench-crowd: deps ## the same and remote cache lines, with 64 and 248 CPUs busy; or CPUS=, KERNEL=
 	@$(SUBMAKE) $(BUILD)/cost/lines.so $(BUILD)/guest/nlcheck
-	@for cpus in $(or $(CPUS),64 256); do \
+	@for cpus in $(or $(CPUS),64 248); do \
 		tests/cost/crowd.sh $(BUILD) $(or $(KERNEL),debian13-newest) $$cpus || failed=1; \
 	done; exit $${failed:-0}

@@ -7,16 +7,17 @@ set -euo pipefail
 here=$(dirname "$(realpath "$0")")
 build=$(realpath "$1") kernel=$2 cpus=$3
 out=$build/crowd-$kernel-$cpus
-options=()
 
-# The 256th CPU's number needs x2APIC, and that needs interrupt remapping.
-((cpus < 256)) ||
-	options=(--qemu '-machine q35 -cpu Nehalem,level=0x20,+x2apic -device intel-iommu,intremap=on,eim=on')
+# A 256th CPU needs x2APIC, with which QEMU 10 aborts under -icount.
+if ! [[ $cpus =~ ^[1-9][0-9]*$ ]] || ((cpus % 8 || cpus < 24 || cpus > 248)); then
+	echo "crowd.sh: CPUS must be a multiple of 8 from 24 to 248, not '$cpus'" >&2
+	exit 2
+fi
 
 # The default firmware starts every CPU, which takes minutes under -icount.
 "$here/../vm/run.sh" --kernel "$kernel" --machine "wide$cpus" --append maxcpus=1 --timeout 3600 \
 	--qemu "-icount shift=0,sleep=off -bios qboot.rom -plugin $build/cost/lines.so,out=$out.lines" \
-	"${options[@]}" --file "$here/lib.sh:/cost.sh" --program "$build/guest/nlcheck" \
+	--file "$here/lib.sh:/cost.sh" --program "$build/guest/nlcheck" \
 	--log "$out.console" "$here/crowd_guest.sh" >"$out.txt"
 
 # The plugin wrote a line for each call.
