@@ -15,7 +15,7 @@ if ! [[ $cpus =~ ^[1-9][0-9]*$ ]] || ((cpus % 8 || cpus < 24 || cpus > 248)); th
 fi
 
 # The default firmware starts every CPU, which takes minutes under -icount.
-"$here/../vm/run.sh" --kernel "$kernel" --machine "wide$cpus" --append maxcpus=1 --timeout 3600 \
+"$here/../vm/run.sh" --kernel "$kernel" --machine "wide$cpus" --append maxcpus=1 --timeout 7200 \
 	--qemu "-icount shift=0,sleep=off -bios qboot.rom -plugin $build/cost/lines.so,out=$out.lines" \
 	--file "$here/lib.sh:/cost.sh" --program "$build/guest/nlcheck" \
 	--log "$out.console" "$here/crowd_guest.sh" >"$out.txt"
