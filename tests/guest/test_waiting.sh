@@ -43,9 +43,10 @@ the_hint_reaches_planned_and_fixed_masks() {
 }
 
 # pair WAIT-US: two threads that are busy a fifth of the time, with one CPU at home and one far away.
+# Now and then a chance queue passes for a burst, which stops waiting for 0.4 s. So watch for many times that.
 pair() {
 	patient pair 4 "$1"
-	in_cgroup pair taskset -c 4,12 load -t 2 -b 2000 -s 8000 -w 0.2 -d 1.2 >/tmp/pair
+	in_cgroup pair taskset -c 4,12 load -t 2 -b 2000 -s 8000 -w 0.2 -d 12 >/tmp/pair
 }
 
 a_short_excess_waits_at_home() {
