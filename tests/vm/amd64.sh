@@ -13,19 +13,23 @@ board=(-cpu 'Nehalem,level=0x20')
 append=" pti=off tsc=reliable no_timer_check$append"
 
 # The boot protocol's header tells where the compressed kernel is. Its last four bytes are a length.
+# uncompress TOOL OUTPUT
 uncompress() {
-	local sectors offset length tool=zstd
+	local sectors offset length
 	sectors=$(od -An -j $((0x1f1)) -N 1 -t u1 "$kernel/vmlinuz")
 	read -r offset length < <(od -An -j $((0x248)) -N 8 -t u4 "$kernel/vmlinuz")
-	! grep -qx CONFIG_KERNEL_XZ=y "$kernel/build/.config" || tool=xz
 	dd if="$kernel/vmlinuz" bs=1M iflag=skip_bytes,count_bytes status=none \
-		skip=$(((sectors + 1) * 512 + offset)) count=$((length - 4)) | "$tool" -dc >"$1"
+		skip=$(((sectors + 1) * 512 + offset)) count=$((length - 4)) | "$1" -dc >"$2"
 }
 
 # A guest would spend a sixth of its boot on that, so the host does it once, where QEMU can boot the result.
 if [[ $counted && -d $kernel/root ]] && grep -qx CONFIG_PVH=y "$kernel/build/.config"; then
-	kernel_image=$kernel/plain/vmlinux
-	cached "$kernel/plain" uncompress "$kernel_image"
+	# A kernel in any other format uncompresses itself.
+	packer=$(sed -nE 's/^CONFIG_KERNEL_(XZ|ZSTD)=y$/\L\1/p' "$kernel/build/.config")
+	if [[ $packer ]]; then
+		kernel_image=$kernel/plain/vmlinux
+		cached "$kernel/plain" uncompress "$packer" "$kernel_image"
+	fi
 fi
 
 describe_machine() {
