@@ -35,7 +35,9 @@ then no file applies.
 	How many of the latest samples count, 1 to 86400 (300).
 
 *interval-ms* = _N_
-	Time between samples, 100 to 5000 (1000).
+	Time between samples, 20 to 5000 (1000). The times by which the agent
+	decides scale with it: at 100, a group forms in 0.3 s instead of 3. Leases
+	and reports keep their times. Short samples are noisy, which raises demand.
 
 *warmup-samples* = _N_
 	Samples before a first mask, 1 to 86400 (3). A full window is always enough.
@@ -43,7 +45,8 @@ then no file applies.
 *shrink-delay* = _SECONDS_
 	How long demand must stay lower before a mask follows (five times as long
 	for a fall of under 25%), a group must be silent before it is parted, and a
-	restarted agent keeps the masks that it found. 0 to 86400 (60).
+	restarted agent keeps the masks that it found. 0 to 86400 (60 times
+	*interval-ms*).
 
 *reserved-cpus* = _MASK_ | *none*
 	CPUs to keep out of planned masks, written as for *atctl*(8). Tasks may

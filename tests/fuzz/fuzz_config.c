@@ -8,7 +8,7 @@ static void check_accepted(const struct at_config *config)
 {
 	assert(config->window_samples >= 1 && config->window_samples <= AT_MAX_WINDOW);
 	assert(config->percentile > 0 && config->percentile <= 100);
-	assert(config->interval_ms > 0 && config->shrink_delay >= 0);
+	assert(config->interval_ms > 0 && at_config_shrink_delay(config) >= 0);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -11,8 +11,8 @@
 #include "agent/steer/fixed.h"
 #include "lib/base/clock.h"
 
-#define PERIOD_SECONDS 2
-#define LONG_PERIOD_SECONDS 10 /* among many workloads */
+#define PERIOD_TICKS 2
+#define LONG_PERIOD_TICKS 10 /* among many workloads */
 /* Demand must fall this far below capacity before the warning can be given again. */
 #define RELIEF 0.9
 
@@ -58,11 +58,11 @@ static void measure(struct at_agent *agent)
 
 static bool period_is_over(const struct at_agent *agent)
 {
-	const double length =
-		at_workloads_are_many(&agent->workloads) ? LONG_PERIOD_SECONDS : PERIOD_SECONDS;
+	const int ticks =
+		at_workloads_are_many(&agent->workloads) ? LONG_PERIOD_TICKS : PERIOD_TICKS;
+	const double length = at_config_seconds(&agent->config, ticks - 0.5);
 
-	return !agent->period.began || at_clock_seconds() - agent->period.began >
-					       length - agent->config.interval_ms / 2000.0;
+	return !agent->period.began || at_clock_seconds() - agent->period.began > length;
 }
 
 static void end_period(struct at_agent *agent, const struct at_entries *entries)
@@ -77,7 +77,7 @@ static void end_period(struct at_agent *agent, const struct at_entries *entries)
 	track(agent, &agent->cpu_load,
 	      at_cpu_load_measure(&agent->machine.load, workloads, length, &err), &err);
 	if (agent->period.steered && !agent->options->dry_run && !agent->load.overcommitted)
-		at_feedback_judge(workloads, &agent->machine);
+		at_feedback_judge(workloads, &agent->machine, &agent->config);
 	agent->period = (struct at_period){ now, at_link_is_steering(&agent->link) };
 }
 

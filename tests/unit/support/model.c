@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "model.h"
 
+#include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
@@ -12,7 +13,7 @@
 
 #define LEASE_MS 30000
 #define RENEW_BELOW_MS 21000
-#define PERIOD_SECONDS 2
+#define PERIOD_TICKS 2
 
 struct model model;
 
@@ -68,19 +69,24 @@ static void put(uint64_t id, hwloc_const_bitmap_t cpus, enum at_owner owner)
 	qsort(entries, model.table.count, sizeof(*entries), by_id);
 }
 
+static double interval(void)
+{
+	return at_config_seconds(&host.config, 1);
+}
+
 static void pass_time(void)
 {
 	char text[2048] = "cpu  1 2 3 4 5 6 7 8 9 10\n", *end = strchr(text, '\0');
 
 	for (int cpu = 0; cpu < MODEL_CPUS; cpu++) {
-		idle_seconds[cpu] += model.busy[cpu] < 1 ? 1 - model.busy[cpu] : 0;
+		idle_seconds[cpu] += model.busy[cpu] < 1 ? (1 - model.busy[cpu]) * interval() : 0;
 		model.busy[cpu] = 0;
 		end += sprintf(end, "cpu%d 1 0 1 %.0f 0 0 0 0 0 0\n", cpu,
 			       idle_seconds[cpu] * (double)sysconf(_SC_CLK_TCK));
 	}
 	scratch_write("/stat", text);
 	for (size_t i = 0; i < model.table.count; i++)
-		entries[i].lease_ms -= 1000;
+		entries[i].lease_ms -= host.config.interval_ms;
 }
 
 static void end_period(double seconds)
@@ -91,7 +97,7 @@ static void end_period(double seconds)
 		at_outcomes_measure(&host.workloads, &model.table, seconds);
 	assert_int_equal(at_cpu_load_measure(&model.machine.load, &host.workloads, seconds, &err),
 			 0);
-	at_feedback_judge(&host.workloads, &model.machine);
+	at_feedback_judge(&host.workloads, &model.machine, &host.config);
 }
 
 size_t model_tick(void)
@@ -99,10 +105,10 @@ size_t model_tick(void)
 	struct at_changes changes;
 
 	pass_time();
-	fake_tick(1);
+	fake_tick(interval());
 	at_outcomes_sample(&host.workloads);
-	if (ticks % PERIOD_SECONDS == 0)
-		end_period(ticks ? PERIOD_SECONDS : 0);
+	if (ticks % PERIOD_TICKS == 0)
+		end_period(ticks ? PERIOD_TICKS * interval() : 0);
 	ticks++;
 	at_talk_update(&model.talk, &model.wakeups, &host.workloads, &host.config);
 	model.wakeups.count = 0;
@@ -136,10 +142,10 @@ void model_run(const char *path, double cpus, double residency)
 	struct at_entry *entry = model_entry(path);
 	const double inside = entry ? cpus * residency : 0;
 
-	fake_work(path, cpus);
+	fake_work(path, cpus * interval());
 	if (entry) {
-		entry->stats[AT_STAT_INSIDE_NS] += (uint64_t)(inside * 1e9);
-		entry->stats[AT_STAT_OUTSIDE_NS] += (uint64_t)((cpus - inside) * 1e9);
+		entry->stats[AT_STAT_INSIDE_NS] += (uint64_t)(inside * interval() * 1e9);
+		entry->stats[AT_STAT_OUTSIDE_NS] += (uint64_t)((cpus - inside) * interval() * 1e9);
 		spread(entry->cpus, inside);
 		hwloc_bitmap_andnot(outside, outside, entry->cpus);
 	}
@@ -153,7 +159,9 @@ void model_wake(const char *waker, const char *woken, uint32_t rate)
 
 	if (!from || !to)
 		return;
-	to->stats[AT_STAT_PREFERRED] += rate;
+	to->stats[AT_STAT_PREFERRED] += rate * interval();
+	/* The module's window of a second is still filling while the entries are younger. */
+	rate *= fmin(host.now + interval() - fake_workload(waker)->unmasked_at, 1);
 	if (from != to)
 		wakeups[model.wakeups.count++] = (struct at_wakeup){ from->id, to->id, rate };
 }

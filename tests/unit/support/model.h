@@ -24,7 +24,7 @@ int model_teardown(void **state);
 
 #define model_test(test) cmocka_unit_test_setup_teardown(test, model_setup, model_teardown)
 
-/* Lets a second pass, and returns how many changes the agent sent. */
+/* Lets an interval pass, and returns how many changes the agent sent. */
 size_t model_tick(void);
 
 /* Keeps the CPUs of @list busy with @cpus between them, in the coming tick. */
@@ -33,7 +33,7 @@ void model_occupy(const char *list, double cpus);
 /* Has the workload use @cpus in the coming tick: @residency of it in its mask, the rest outside. */
 void model_run(const char *path, double cpus, double residency);
 
-/* Has @waker wake @woken @rate times in the coming tick. */
+/* Has @waker wake @woken @rate times a second in the coming tick. */
 void model_wake(const char *waker, const char *woken, uint32_t rate);
 
 /* Sets an entry, or removes it if @list is empty. */

@@ -17,9 +17,20 @@ void at_config_init(struct at_config *config)
 		.warmup_samples = DEFAULT_WARMUP_SAMPLES,
 		.interval_ms = DEFAULT_INTERVAL_MS,
 		.percentile = AT_DEFAULT_PERCENTILE,
-		.shrink_delay = AT_DEFAULT_SHRINK_DELAY,
+		.shrink_delay = -1,
 		.reserved = at_mask_new(),
 	};
+}
+
+double at_config_seconds(const struct at_config *config, double ticks)
+{
+	return ticks * config->interval_ms / 1000;
+}
+
+double at_config_shrink_delay(const struct at_config *config)
+{
+	return config->shrink_delay >= 0 ? config->shrink_delay :
+					   at_config_seconds(config, AT_DEFAULT_SHRINK_DELAY);
 }
 
 void at_config_free(struct at_config *config)

@@ -13,7 +13,7 @@
 #include "lib/plan/demand.h"
 #include "pattern.h"
 
-#define MIN_INTERVAL_MS 100
+#define MIN_INTERVAL_MS 20
 #define MAX_INTERVAL_MS 5000
 #define MAX_SHRINK_DELAY 86400
 #define NAME_CHARACTERS "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ-_."

@@ -64,7 +64,7 @@ void at_config_print(FILE *out, const struct at_config *config)
 	fprintf(out, "percentile = %g\n", config->percentile);
 	fprintf(out, "warmup-samples = %u\n", config->warmup_samples);
 	fprintf(out, "interval-ms = %u\n", config->interval_ms);
-	fprintf(out, "shrink-delay = %g\n", config->shrink_delay);
+	fprintf(out, "shrink-delay = %g\n", at_config_shrink_delay(config));
 	fprintf(out, "reserved-cpus = %s\n", *reserved ? reserved : "none");
 	at_print_line(out, "metrics-file = %s", config->metrics_file ?: "\"\"");
 	fprintf(out, "metrics-listen = %s\n", *listen ? listen : "none");

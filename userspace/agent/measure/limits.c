@@ -13,7 +13,7 @@
 #include "memory.h"
 
 #define NEARLY_ALL 0.95
-#define THREADS_HELD_SECONDS 60
+#define THREADS_HELD_TICKS 60
 
 /* Quotas and cpu.idle bind from any level above. */
 static void read_cpu_controller(struct at_limits *limits, const char *root, const char *path)
@@ -101,20 +101,20 @@ static void read_memory(struct at_limits *limits, hwloc_const_bitmap_t nodes, co
 }
 
 /* If threads run independently, their number stays within two deviations nearly all the time. */
-static void count_threads(struct at_limits *limits, const struct at_activity *activity)
+static void count_threads(struct at_limits *limits, const struct at_activity *activity, double hold)
 {
 	const double likely = ceil(activity->work + 2 * sqrt(activity->variance) - 0.1);
 	const unsigned int threads = (unsigned int)fmin(fmax(likely, 0), activity->active);
 	const double now = limits->seen.looked_at;
 
-	if (threads >= limits->threads || now - limits->threads_at >= THREADS_HELD_SECONDS) {
+	if (threads >= limits->threads || now - limits->threads_at >= hold) {
 		limits->threads = threads;
 		limits->threads_at = now;
 	}
 }
 
 void at_limits_read(struct at_limits *limits, const struct at_metering *metering,
-		    const struct at_cgroup *cgroup, bool numa)
+		    const struct at_config *config, const struct at_cgroup *cgroup, bool numa)
 {
 	const char *root = metering->tree->mount;
 	struct at_activity activity;
@@ -125,7 +125,7 @@ void at_limits_read(struct at_limits *limits, const struct at_metering *metering
 		limits->idle_policy = activity.background >= NEARLY_ALL * activity.work;
 		limits->realtime = activity.realtime >= NEARLY_ALL * activity.work;
 	}
-	count_threads(limits, &activity);
+	count_threads(limits, &activity, at_config_seconds(config, THREADS_HELD_TICKS));
 	read_allowed(limits, &activity, root, cgroup->path);
 	read_cpu_controller(limits, root, cgroup->path);
 

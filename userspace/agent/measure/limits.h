@@ -3,6 +3,7 @@
 #ifndef AT_LIMITS_H
 #define AT_LIMITS_H
 
+#include "agent/config/config.h"
 #include "threads.h"
 
 struct at_limits {
@@ -22,7 +23,7 @@ struct at_limits {
 
 /* Brings @limits, which start zeroed, up to date. Any controller may be off. */
 void at_limits_read(struct at_limits *limits, const struct at_metering *metering,
-		    const struct at_cgroup *cgroup, bool numa);
+		    const struct at_config *config, const struct at_cgroup *cgroup, bool numa);
 void at_limits_free(struct at_limits *limits);
 
 #endif

@@ -8,7 +8,7 @@
 
 #include "lib/kernel/cgfile.h"
 
-#define PROMPT_SECONDS 0.01
+#define PROMPT 0.01 /* of the interval */
 #define MAX_TRIES 3
 
 /* IDs are never reused, so if the name still has ours after the open, the file is ours too. */
@@ -61,7 +61,8 @@ static int fetch_usage(struct at_meter *meter, struct at_metering *metering,
  * percentile picks out just such samples. So a reading that took too long is taken again.
  */
 static int fetch_promptly(struct at_meter *meter, struct at_metering *metering,
-			  const struct at_cgroup *cgroup, uint64_t *usage_usec, double *now)
+			  const struct at_cgroup *cgroup, double interval, uint64_t *usage_usec,
+			  double *now)
 {
 	int ret, tries = MAX_TRIES;
 	double before;
@@ -71,21 +72,21 @@ static int fetch_promptly(struct at_meter *meter, struct at_metering *metering,
 		before = *now;
 		ret = fetch_usage(meter, metering, cgroup, usage_usec);
 		*now = metering->clock();
-	} while (!ret && *now - before > PROMPT_SECONDS && --tries);
+	} while (!ret && *now - before > PROMPT * interval && --tries);
 	return ret;
 }
 
 int at_meter_read(struct at_meter *meter, struct at_metering *metering,
-		  const struct at_cgroup *cgroup, double min_seconds, double *cpus)
+		  const struct at_cgroup *cgroup, double interval, double *cpus)
 {
 	uint64_t usage_usec = 0;
 	double now;
-	int ret = fetch_promptly(meter, metering, cgroup, &usage_usec, &now);
+	int ret = fetch_promptly(meter, metering, cgroup, interval, &usage_usec, &now);
 
 	if (ret)
 		return ret;
 	/* The counter moves at scheduler ticks, so a very short interval gives a wild ratio. */
-	if (meter->started && now - meter->read_at < min_seconds)
+	if (meter->started && now - meter->read_at < interval / 2)
 		return -EAGAIN;
 
 	if (meter->started && usage_usec >= meter->usage_usec)

@@ -32,11 +32,11 @@ struct at_meter {
 
 /*
  * Gives the mean number of CPUs used since the last reading, however long ago that was. Returns
- * -EAGAIN for the first reading and within @min_seconds of the last, and -ENOENT or -ENODEV if the
- * cgroup has gone, even if another now has its name.
+ * -EAGAIN for the first reading and within half of @interval seconds of the last, and -ENOENT or
+ * -ENODEV if the cgroup has gone, even if another now has its name.
  */
 int at_meter_read(struct at_meter *meter, struct at_metering *metering,
-		  const struct at_cgroup *cgroup, double min_seconds, double *cpus);
+		  const struct at_cgroup *cgroup, double interval, double *cpus);
 void at_meter_close(struct at_meter *meter, struct at_metering *metering);
 
 #endif

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <uapi/affinity_tailor.h>
 
 /*
  * Each direction must reach all three: wakeups a second; wakeups for each second of the busier
@@ -26,8 +27,8 @@
 
 /* A pair that talks goes on counting at this much of the threshold. */
 #define STAY 0.5
-/* Seconds of evidence that start talk. No single tick gives more than half. */
-#define ENOUGH 3.0
+/* Ticks of evidence that start talk. */
+#define ENOUGH 3
 #define SMOOTHING 0.25
 
 static void add_wakeup(struct at_talk *talk, const struct at_wakeup *wakeup)
@@ -78,6 +79,15 @@ static void merge(struct at_talk *talk)
 	talk->count = last + 1;
 }
 
+/* The module counts over a fixed window, but only while both have masks, which may be less. */
+static void scale_to_window(struct at_talk_pair *pair, double counted_seconds)
+{
+	const double covered = fmin(counted_seconds * 1000 / AT_WAKEUP_WINDOW_MS, 1);
+
+	pair->latest[0] /= covered;
+	pair->latest[1] /= covered;
+}
+
 static double threshold(const struct at_workload_state *a, const struct at_workload_state *b)
 {
 	const struct at_workload_state *busier = a->use > b->use ? a : b;
@@ -106,7 +116,6 @@ static double round_trips(const struct at_talk_pair *pair, const struct at_workl
 static void weigh(struct at_talk_pair *pair, double trips, double needed,
 		  const struct at_config *config)
 {
-	const double seconds = config->interval_ms / 1000.0, step = fmin(seconds, ENOUGH / 2);
 	const bool loud = trips >= needed * (pair->talking ? STAY : 1);
 	const double gain = has_past(pair) ? SMOOTHING : 1;
 
@@ -114,17 +123,22 @@ static void weigh(struct at_talk_pair *pair, double trips, double needed,
 		pair->strength += (trips - pair->strength) * gain;
 		pair->wakeups += (pair->latest[0] + pair->latest[1] - pair->wakeups) * gain;
 	}
-	pair->evidence = fmin(fmax(pair->evidence + (loud ? step : -step), 0), ENOUGH);
-	pair->quiet = loud && pair->evidence > ENOUGH / 2 ? 0 : pair->quiet + seconds;
-	if (pair->evidence > ENOUGH - step / 2)
+	if (loud && pair->evidence < ENOUGH)
+		pair->evidence++;
+	else if (!loud && pair->evidence)
+		pair->evidence--;
+	pair->quiet = loud && pair->evidence > ENOUGH / 2 ? 0 : pair->quiet + 1;
+	if (pair->evidence == ENOUGH)
 		pair->talking = true;
-	else if (pair->quiet >= fmax(config->shrink_delay, ENOUGH))
+	else if (pair->quiet >= ENOUGH &&
+		 at_config_seconds(config, pair->quiet) >= at_config_shrink_delay(config))
 		pair->talking = false;
 }
 
 void at_talk_update(struct at_talk *talk, const struct at_wakeups *wakeups,
 		    const struct at_workloads *workloads, const struct at_config *config)
 {
+	const double now = workloads->metering.clock(), interval = at_config_seconds(config, 1);
 	size_t kept = 0;
 
 	for (size_t i = 0; i < wakeups->count; i++)
@@ -137,6 +151,7 @@ void at_talk_update(struct at_talk *talk, const struct at_wakeups *wakeups,
 
 		if (!a || !b || a == b)
 			continue;
+		scale_to_window(&pair, fmax(now - fmax(a->unmasked_at, b->unmasked_at), interval));
 		weigh(&pair, round_trips(&pair, a, b), threshold(a, b), config);
 		pair.latest[0] = pair.latest[1] = 0;
 		if (has_past(&pair))

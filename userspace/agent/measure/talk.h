@@ -11,8 +11,8 @@ struct at_talk_pair {
 	double latest[2]; /* wakeups a second by each of the other */
 	double wakeups; /* their sum, smoothed, from when they last talked */
 	double strength; /* round trips a second, likewise */
-	double evidence; /* seconds: gained while they talk, and lost while they do not */
-	double quiet; /* seconds since they were last found to talk */
+	unsigned int evidence; /* ticks: gained while they talk, and lost while they do not */
+	unsigned int quiet; /* ticks since they were last found to talk */
 	bool talking;
 };
 
@@ -24,7 +24,7 @@ struct at_talk {
 
 /*
  * Takes in the module's latest @wakeups, one tick after the last. A pair counts as talking after a
- * few seconds of it, and until it has been quiet for shrink-delay.
+ * few ticks of it, and until it has been quiet for shrink-delay.
  */
 void at_talk_update(struct at_talk *talk, const struct at_wakeups *wakeups,
 		    const struct at_workloads *workloads, const struct at_config *config);

@@ -25,7 +25,7 @@ enum at_fault {
 	AT_FAULT_PRESSURE,
 };
 
-/* How it fared over the last period of a few seconds; see outcome.h. */
+/* How it fared over the last period of a few ticks; see outcome.h. */
 struct at_outcome {
 	double use; /* mean CPUs */
 	double residency; /* NAN unless it ran, and had the same mask throughout */
@@ -77,6 +77,7 @@ struct at_workload_state {
 	struct at_history history;
 	double planned_demand; /* at the last plan; 0 before the first */
 	hwloc_bitmap_t mask; /* what its entry should hold; empty for no entry */
+	double unmasked_at; /* the last plan that found it without a mask; 0 if none did */
 	char why[AT_WHY_SIZE]; /* it has this mask, or none; never empty */
 	unsigned long mask_changes;
 };

@@ -11,10 +11,10 @@
 #include "lib/machine/mask.h"
 
 /* An empty cgroup keeps its place for so long, as it may run one short job after another. */
-#define LINGER_SECONDS 10
+#define LINGER_TICKS 10
 #define IDLE_CPUS 0.05
-/* A workload is looked at less often if it has more threads than this for each second. */
-#define THREADS_PER_SECOND 200.0
+/* A workload is looked at less often if it has more threads than this for each tick. */
+#define THREADS_PER_TICK 200.0
 #define MANY 200
 
 struct scan {
@@ -111,25 +111,29 @@ static enum at_known recall(void *context, uint64_t id)
 		workload->seen = true;
 		return AT_KNOWN_SETTLED;
 	}
-	return scan->now - workload->ran_at < LINGER_SECONDS ? AT_KNOWN_RECENT : AT_KNOWN_NOT;
+	if (scan->now - workload->ran_at < at_config_seconds(scan->config, LINGER_TICKS))
+		return AT_KNOWN_RECENT;
+	return AT_KNOWN_NOT;
 }
 
-static double busy_period(const struct at_workload_state *workload)
+static double busy_ticks(const struct at_workload_state *workload)
 {
-	const double for_threads = floor(workload->limits.seen.count / THREADS_PER_SECOND);
+	const double for_threads = floor(workload->limits.seen.count / THREADS_PER_TICK);
 
-	return fmin(fmax(AT_REVIEW_SECONDS, for_threads), AT_IDLE_REVIEW_SECONDS);
+	return fmin(fmax(AT_REVIEW_TICKS, for_threads), AT_IDLE_REVIEW_TICKS);
 }
 
 /*
  * A newcomer may still be being set up, so it is looked at on every tick until its first mask is
- * near. After that each workload has its own second of the period, which spreads the cost.
+ * near. After that each workload has its own tick of the period, which spreads the cost.
  */
 static double next_review(const struct at_workload_state *workload, const struct scan *scan)
 {
-	const double phase = (double)(workload->cgroup.id * 2654435761U % 1009);
+	const double phase =
+		at_config_seconds(scan->config, workload->cgroup.id * 2654435761U % 1009);
 	const bool can_wait = workload->use < IDLE_CPUS && at_workloads_are_many(scan->workloads);
-	const double period = can_wait ? AT_IDLE_REVIEW_SECONDS : busy_period(workload);
+	const double ticks = can_wait ? AT_IDLE_REVIEW_TICKS : busy_ticks(workload);
+	const double period = at_config_seconds(scan->config, ticks);
 
 	if (workload->demand.count < 2 && !at_workload_is_warm(workload, scan->config))
 		return 0;
@@ -151,8 +155,8 @@ static void admit(void *context, const struct at_found *found)
 	}
 	workload->hints = found->hints;
 	workload->seen = true;
-	at_limits_read(&workload->limits, &scan->workloads->metering, &workload->cgroup,
-		       scan->numa);
+	at_limits_read(&workload->limits, &scan->workloads->metering, scan->config,
+		       &workload->cgroup, scan->numa);
 	workload->review_at = next_review(workload, scan);
 }
 
@@ -209,13 +213,13 @@ int at_workloads_discover(struct at_workloads *workloads, const struct at_config
 	return ret;
 }
 
-static int sample(struct at_workload_state *workload, struct at_metering *metering,
-		  double min_seconds, unsigned int nr_cpus)
+static int sample(struct at_workload_state *workload, struct at_metering *metering, double interval,
+		  unsigned int nr_cpus)
 {
 	const double since = workload->meter.read_at;
 	double cpus;
 	const int ret =
-		at_meter_read(&workload->meter, metering, &workload->cgroup, min_seconds, &cpus);
+		at_meter_read(&workload->meter, metering, &workload->cgroup, interval, &cpus);
 
 	workload->use = -1;
 	if (ret)
@@ -226,7 +230,7 @@ static int sample(struct at_workload_state *workload, struct at_metering *meteri
 	if (cpus > 0)
 		workload->ran_at = workload->meter.read_at;
 	if (cpus >= IDLE_CPUS &&
-	    workload->review_at > workload->meter.read_at + busy_period(workload))
+	    workload->review_at > workload->meter.read_at + interval * busy_ticks(workload))
 		workload->review_at = 0;
 	return 0;
 }
@@ -241,7 +245,6 @@ static bool was_just_idle(const struct at_workload_state *workload, const struct
 int at_workloads_sample(struct at_workloads *workloads, const struct at_config *config,
 			unsigned int nr_cpus, struct at_error *err)
 {
-	const double min_seconds = config->interval_ms / 1000.0 / 2;
 	int status = 0;
 
 	for (size_t i = 0; i < workloads->count; i++) {
@@ -252,7 +255,7 @@ int at_workloads_sample(struct at_workloads *workloads, const struct at_config *
 			workload->use = -1;
 			continue;
 		}
-		ret = sample(workload, &workloads->metering, min_seconds, nr_cpus);
+		ret = sample(workload, &workloads->metering, at_config_seconds(config, 1), nr_cpus);
 		if (ret && !status)
 			status = at_fail(err, -ret, "cannot read %s/cpu.stat: %s",
 					 workload->cgroup.path, strerror(-ret));

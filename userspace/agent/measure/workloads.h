@@ -8,10 +8,10 @@
 /* Half of the module's table, so that the agent cannot crowd the operator out of it. */
 #define AT_MAX_WORKLOADS 16384
 
-/* Seconds between looks at a workload's limits, and at whether it is still one. */
-#define AT_REVIEW_SECONDS 5
+/* Ticks between looks at a workload's limits, and at whether it is still one. */
+#define AT_REVIEW_TICKS 5
 /* The same for a nearly idle one among many: these looks are much of the agent's cost. */
-#define AT_IDLE_REVIEW_SECONDS 60
+#define AT_IDLE_REVIEW_TICKS 60
 
 struct at_workloads {
 	struct at_workload_state **items; /* in ascending order of ID */

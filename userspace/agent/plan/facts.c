@@ -75,7 +75,7 @@ void at_facts_gather(struct at_facts *facts, const struct at_workloads *workload
 		.workloads = facts->items,
 		.nr_workloads = count,
 		.now = workloads->metering.clock(),
-		.shrink_delay = config->shrink_delay,
+		.shrink_delay = at_config_shrink_delay(config),
 	};
 }
 

@@ -16,10 +16,10 @@
 
 #define PERIODS_TO_ACT 3
 #define MAX_REMEDIES 2
-#define FIRST_RETRY_SECONDS 60
-#define LAST_RETRY_SECONDS 3600
+#define FIRST_RETRY_TICKS 60
+#define LAST_RETRY_TICKS 3600
 /* A mask that has needed nothing for so long starts with a clean sheet. */
-#define FORGET_SECONDS 900
+#define FORGET_TICKS 900
 
 /* Idle CPUs over the last period. */
 struct room {
@@ -109,11 +109,12 @@ static const char *remedy(struct at_workload_state *workload, const struct room 
 	return "other CPUs";
 }
 
-static void withdraw(struct at_workload_state *workload, enum at_fault fault, const char *symptom)
+static void withdraw(struct at_workload_state *workload, enum at_fault fault, const char *symptom,
+		     const struct at_config *config)
 {
 	struct at_feedback *feedback = &workload->feedback;
-	const double seconds =
-		fmin(FIRST_RETRY_SECONDS * exp2(feedback->failures), LAST_RETRY_SECONDS);
+	const double ticks = fmin(FIRST_RETRY_TICKS * exp2(feedback->failures), LAST_RETRY_TICKS);
+	const double seconds = at_config_seconds(config, ticks);
 	char why[AT_WHY_SIZE];
 
 	drop_remedies(feedback);
@@ -121,24 +122,26 @@ static void withdraw(struct at_workload_state *workload, enum at_fault fault, co
 	feedback->retry_at = feedback->acted_at + seconds;
 	feedback->withdrawals++;
 	feedback->failures++;
-	snprintf(why, sizeof(why), "withdrawn for %.0f s: %s, and other masks did not help",
-		 seconds, symptom);
+	snprintf(why, sizeof(why), "withdrawn for %g s: %s, and other masks did not help", seconds,
+		 symptom);
 	at_workload_set_mask(workload, NULL, why);
 }
 
-static void act(struct at_workload_state *workload, enum at_fault fault, const struct room *room)
+static void act(struct at_workload_state *workload, enum at_fault fault, const struct room *room,
+		const struct at_config *config)
 {
 	char symptom[64];
 
 	describe_fault(symptom, sizeof(symptom), &workload->outcome, fault);
 	if (workload->feedback.remedies == MAX_REMEDIES)
-		withdraw(workload, fault, symptom);
+		withdraw(workload, fault, symptom, config);
 	else
 		at_workload_log(workload, "%s, so it asks for %s", symptom, remedy(workload, room));
 }
 
 /* Background work is meant to wait, and to run wherever the others leave a gap. */
-static void judge(struct at_workload_state *workload, const struct at_machine *machine, double now)
+static void judge(struct at_workload_state *workload, const struct at_machine *machine,
+		  const struct at_config *config, double now)
 {
 	struct at_feedback *feedback = &workload->feedback;
 	enum at_fault fault;
@@ -157,19 +160,21 @@ static void judge(struct at_workload_state *workload, const struct at_machine *m
 		return;
 	feedback->faults = 0;
 	feedback->acted_at = now;
-	act(workload, fault, &room);
+	act(workload, fault, &room, config);
 }
 
-void at_feedback_judge(struct at_workloads *workloads, const struct at_machine *machine)
+void at_feedback_judge(struct at_workloads *workloads, const struct at_machine *machine,
+		       const struct at_config *config)
 {
 	const double now = workloads->metering.clock();
 
 	for (size_t i = 0; i < workloads->count; i++)
-		judge(workloads->items[i], machine, now);
+		judge(workloads->items[i], machine, config, now);
 }
 
-void at_feedback_expire(struct at_workloads *workloads)
+void at_feedback_expire(struct at_workloads *workloads, const struct at_config *config)
 {
+	const double forget = at_config_seconds(config, FORGET_TICKS);
 	const double now = workloads->metering.clock();
 
 	for (size_t i = 0; i < workloads->count; i++) {
@@ -178,7 +183,7 @@ void at_feedback_expire(struct at_workloads *workloads)
 		if (feedback->withdrawn && now >= feedback->retry_at) {
 			feedback->withdrawn = AT_FAULT_NONE;
 			feedback->acted_at = now;
-		} else if (!feedback->withdrawn && now - feedback->acted_at >= FORGET_SECONDS) {
+		} else if (!feedback->withdrawn && now - feedback->acted_at >= forget) {
 			drop_remedies(feedback);
 			feedback->failures = 0;
 		}

@@ -9,9 +9,10 @@
 #include "agent/measure/machine.h"
 
 /* Judges the period that has just ended, during all of which the module must have steered. */
-void at_feedback_judge(struct at_workloads *workloads, const struct at_machine *machine);
+void at_feedback_judge(struct at_workloads *workloads, const struct at_machine *machine,
+		       const struct at_config *config);
 
 /* Ends the withdrawals that have run their time, and the remedies that are old. */
-void at_feedback_expire(struct at_workloads *workloads);
+void at_feedback_expire(struct at_workloads *workloads, const struct at_config *config);
 
 #endif

@@ -127,6 +127,8 @@ static struct at_load assign(const struct at_facts *facts)
 
 	at_plan_make(&facts->input, &plan);
 	for (size_t i = 0; i < plan.nr_assignments; i++) {
+		if (hwloc_bitmap_iszero(facts->sources[i]->mask))
+			facts->sources[i]->unmasked_at = facts->input.now;
 		facts->sources[i]->planned_demand = facts->items[i].demand;
 		take_assignment(facts->sources[i], &plan.assignments[i], &plan);
 	}
@@ -144,7 +146,7 @@ struct at_load at_masks_plan(struct at_workloads *workloads, const struct at_tal
 	struct at_facts facts;
 	struct at_load load;
 
-	at_feedback_expire(workloads);
+	at_feedback_expire(workloads, config);
 	for (size_t i = 0; i < workloads->count; i++)
 		prepare(workloads->items[i], entries, has_operator);
 	at_facts_gather(&facts, workloads, AT_FACTS_PLANNED, machine, config);

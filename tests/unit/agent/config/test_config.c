@@ -59,6 +59,8 @@ static void every_key_is_read(AT_UNUSED void **state)
 
 	check("", DEFAULTS);
 	check(text, text);
+	check("interval-ms = 20", "interval-ms = 20\nshrink-delay = 1.2\n");
+	check("shrink-delay = 60\ninterval-ms = 20", "interval-ms = 20\nshrink-delay = 60\n");
 }
 
 static void the_example_shows_the_defaults(AT_UNUSED void **state)

@@ -220,10 +220,10 @@ static void hints_are_inherited_key_by_key(AT_UNUSED void **state)
 static void parent_and_child_never_count_together(AT_UNUSED void **state)
 {
 	fake_start("/app/worker");
-	for (int second = 0; second < 4 * AT_REVIEW_SECONDS; second++) {
+	for (int second = 0; second < 4 * AT_REVIEW_TICKS; second++) {
 		if (second == 5)
 			fake_start("/app");
-		if (second == 5 + AT_REVIEW_SECONDS) {
+		if (second == 5 + AT_REVIEW_TICKS) {
 			assert_non_null(fake_workload("/app"));
 			fake_write("/app", "cgroup.procs", "");
 		}

@@ -69,7 +69,7 @@ static void pinned_threads_bind_a_service_and_its_idle_shell_does_not(AT_UNUSED 
 	fake_thread("/a.service", "0-15", SCHED_OTHER);
 	RUN(3, 1, 1, 0.02);
 	assert_cpus(limits_of("/a.service")->allowed, "4-7");
-	RUN(2 * AT_REVIEW_SECONDS, 1, 1, 0.3);
+	RUN(2 * AT_REVIEW_TICKS, 1, 1, 0.3);
 	assert_cpus(limits_of("/a.service")->allowed, "0-15");
 }
 
@@ -142,7 +142,7 @@ static void an_old_pod_follows_its_new_container_at_once(AT_UNUSED void **state)
 	assert_cpus(limits_of(POD)->allowed, "12-15");
 	fake_remove(POD "/old");
 	add_part(POD "/new", "4-7");
-	run_parts(AT_REVIEW_SECONDS, POD "/new", 2, POD "/sandbox", 0.001);
+	run_parts(AT_REVIEW_TICKS, POD "/new", 2, POD "/sandbox", 0.001);
 	assert_cpus(limits_of(POD)->allowed, "4-7");
 }
 
@@ -152,7 +152,7 @@ static void threads_beside_pinned_children_count(AT_UNUSED void **state)
 	add_part("/a.service", "8-15");
 	run_parts(3, "/a.service/pinned", 1, "/a.service", 1);
 	assert_cpus(limits_of("/a.service")->allowed, "8-15");
-	run_parts(2 * AT_REVIEW_SECONDS, "/a.service/pinned", 1, "/a.service", 0);
+	run_parts(2 * AT_REVIEW_TICKS, "/a.service/pinned", 1, "/a.service", 0);
 	assert_cpus(limits_of("/a.service")->allowed, "12-15");
 }
 

@@ -173,12 +173,32 @@ static void a_changed_cpuset_is_noticed(AT_UNUSED void **state)
 {
 	fake_start("/a");
 	fake_write("/a", "cpuset.cpus.effective", "0-15\n");
-	for (int second = 0; second < 5 + AT_REVIEW_SECONDS; second++) {
+	for (int second = 0; second < 5 + AT_REVIEW_TICKS; second++) {
 		if (second == 5)
 			fake_write("/a", "cpuset.cpus.effective", "4-7\n");
 		fake_tick(1);
 	}
 	assert_cpus(fake_workload("/a")->limits.allowed, "4-7");
+}
+
+static void reviews_and_lingering_follow_the_interval(AT_UNUSED void **state)
+{
+	fake_configure("interval-ms = 20");
+	fake_start("/a");
+	for (int tick = 0; tick < 5; tick++)
+		fake_tick(0.02);
+	fake_write("/a", "cpuset.cpus.effective", "4-7\n");
+	for (int tick = 0; tick <= AT_REVIEW_TICKS; tick++) {
+		fake_burn("/a", 0.02);
+		fake_tick(0.02);
+	}
+	assert_cpus(fake_workload("/a")->limits.allowed, "4-7");
+	fake_stop("/a");
+	for (int tick = 1; tick <= 16; tick++) {
+		assert_true(tick > 10 || fake_workload("/a"));
+		fake_tick(0.02);
+	}
+	assert_null(fake_workload("/a"));
 }
 
 static size_t count_narrowed(void)
@@ -210,9 +230,9 @@ static void among_many_only_the_idle_wait_for_their_review(AT_UNUSED void **stat
 	tick_with_30_busy();
 	tick_with_30_busy(); /* the shorter period starts with the sample that finds them busy */
 	fake_write("", "cpuset.cpus.effective", "4-7\n");
-	for (int second = 1; second <= AT_IDLE_REVIEW_SECONDS; second++) {
+	for (int second = 1; second <= AT_IDLE_REVIEW_TICKS; second++) {
 		tick_with_30_busy();
-		if (second != AT_REVIEW_SECONDS)
+		if (second != AT_REVIEW_TICKS)
 			continue;
 		for (size_t i = 0; i < 30; i++)
 			assert_cpus(host.workloads.items[i]->limits.allowed, "4-7");
@@ -237,6 +257,7 @@ int main(void)
 		fake_host_test(thousands_of_cgroups_fit_few_descriptors),
 		fake_host_test(a_cgroup_of_short_jobs_keeps_its_place),
 		fake_host_test(a_changed_cpuset_is_noticed),
+		fake_host_test(reviews_and_lingering_follow_the_interval),
 		fake_host_test(among_many_only_the_idle_wait_for_their_review),
 	};
 

@@ -7,19 +7,20 @@
 
 static double stall_seconds;
 
-static void run(int seconds, double residency, double pressure)
+static void run(int ticks, double residency, double pressure)
 {
+	const double interval = at_config_seconds(&host.config, 1);
 	char text[96];
 
-	while (seconds--) {
-		stall_seconds += pressure;
+	while (ticks--) {
+		stall_seconds += pressure * interval;
 		snprintf(text, sizeof(text), "some avg10=0.00 avg60=0.00 avg300=0.00 total=%.0f\n",
 			 stall_seconds * 1e6);
 		fake_write("/a", "cpu.pressure", text);
 		/* Two of its threads do the work, which model_run() books. */
-		fake_run(1, 1);
-		fake_run(2, 1);
-		fake_work("/a", -2);
+		fake_run(1, interval);
+		fake_run(2, interval);
+		fake_work("/a", -2 * interval);
 		model_run("/a", 2, residency);
 		model_tick();
 	}
@@ -30,13 +31,13 @@ static const struct at_feedback *feedback(void)
 	return &fake_workload("/a")->feedback;
 }
 
-static int seconds_until_withdrawn(bool withdrawn)
+static int ticks_until_withdrawn(bool withdrawn)
 {
-	int seconds = 0;
+	int ticks = 0;
 
-	for (; seconds < 1000 && (feedback()->withdrawn != AT_FAULT_NONE) != withdrawn; seconds++)
+	for (; ticks < 1000 && (feedback()->withdrawn != AT_FAULT_NONE) != withdrawn; ticks++)
 		run(1, 0.1, 0);
-	return seconds;
+	return ticks;
 }
 
 static void start(double pressure)
@@ -86,23 +87,37 @@ static void a_mask_that_others_fill_is_moved(AT_UNUSED void **state)
 	assert_true(hwloc_bitmap_first(model_mask("/a")) > 3);
 }
 
+static void withdrawals_and_remedies_follow_the_interval(AT_UNUSED void **state)
+{
+	fake_configure("interval-ms = 250");
+	start(0);
+	assert_in_range(ticks_until_withdrawn(true), 18, 24);
+	assert_contains(fake_log(), "withdrawn for 15 s");
+	assert_int_equal(ticks_until_withdrawn(false), 60);
+	run(8, 0.3, 0);
+	run(600, 0.7, 0);
+	assert_int_equal(model_size("/a"), 8);
+	run(400, 0.7, 0);
+	assert_int_equal(model_size("/a"), 4);
+}
+
 static void what_nothing_helps_is_withdrawn_and_tried_ever_later(AT_UNUSED void **state)
 {
 	start(0);
-	assert_in_range(seconds_until_withdrawn(true), 18, 24);
+	assert_in_range(ticks_until_withdrawn(true), 18, 24);
 	assert_null(model_entry("/a"));
 	assert_int_equal(feedback()->withdrawn, AT_FAULT_RESIDENCY);
 	assert_contains(fake_log(), "-> none: withdrawn for 60 s: residency is 0.10");
 	run(10, 0.1, 0);
 	assert_contains(fake_workload("/a")->why, "withdrawn for 60 s");
-	assert_int_equal(seconds_until_withdrawn(false), 50);
+	assert_int_equal(ticks_until_withdrawn(false), 50);
 	assert_int_equal(model_size("/a"), 4);
-	seconds_until_withdrawn(true);
-	assert_int_equal(seconds_until_withdrawn(false), 120);
+	ticks_until_withdrawn(true);
+	assert_int_equal(ticks_until_withdrawn(false), 120);
 
 	run(900, 1, 0);
-	seconds_until_withdrawn(true);
-	assert_int_equal(seconds_until_withdrawn(false), 60);
+	ticks_until_withdrawn(true);
+	assert_int_equal(ticks_until_withdrawn(false), 60);
 	assert_int_equal(feedback()->withdrawals, 3);
 }
 
@@ -152,7 +167,7 @@ static void nor_that_of_a_quota(AT_UNUSED void **state)
 {
 	start(0);
 	fake_write("/a", "cpu.max", "200000 100000\n");
-	run(AT_REVIEW_SECONDS, 1, 0);
+	run(AT_REVIEW_TICKS, 1, 0);
 	wait_in_a_full_mask(40);
 	assert_int_equal(feedback()->remedies + feedback()->withdrawals, 0);
 }
@@ -163,6 +178,7 @@ int main(void)
 		model_test(a_passing_dip_changes_nothing),
 		model_test(a_mask_that_bursts_outgrow_is_grown_for_a_while),
 		model_test(a_mask_that_others_fill_is_moved),
+		model_test(withdrawals_and_remedies_follow_the_interval),
 		model_test(what_nothing_helps_is_withdrawn_and_tried_ever_later),
 		model_test(a_saturated_machine_does_not_churn),
 		model_test(pressure_that_came_with_the_mask_counts),

@@ -60,6 +60,21 @@ static void they_part_after_the_shrink_delay(AT_UNUSED void **state)
 	assert_int_equal(model.talk.count, 0);
 }
 
+static void their_times_follow_the_interval(AT_UNUSED void **state)
+{
+	fake_configure("interval-ms = 20");
+	start();
+	/* The module has counted too few of these for the threshold, as the masks are so new. */
+	talk(2, 100, 100);
+	assert_false(grouped("/a", "/b"));
+	talk(1, 100, 100);
+	assert_true(grouped("/a", "/b"));
+	talk(59, 0, 0);
+	assert_true(grouped("/a", "/b"));
+	talk(1, 0, 0);
+	assert_false(grouped("/a", "/b"));
+}
+
 static void talk_near_the_threshold_does_not_flap(AT_UNUSED void **state)
 {
 	start();
@@ -189,6 +204,7 @@ int main(void)
 	const struct CMUnitTest tests[] = {
 		model_test(talkers_are_grouped_in_three_seconds_and_it_is_said),
 		model_test(they_part_after_the_shrink_delay),
+		model_test(their_times_follow_the_interval),
 		model_test(talk_near_the_threshold_does_not_flap),
 		model_test(one_way_traffic_is_not_talk),
 		model_test(unless_it_is_a_saturated_servers_answers),
