@@ -3,6 +3,7 @@
 # Usage: run.sh KERNEL TEST TAP [vm/run.sh OPTION]...
 # Runs one guest test, with atctl, the agent and tools/ in its /bin. The test's "# vm:" lines hold
 # its options for vm/run.sh. CASES=a,b runs only those cases, and CORE=1 those on its "# core:" lines.
+# BOOT is a command that stands in for vm/run.sh.
 set -uo pipefail
 
 kernel=$1 test=$2 tap=$3
@@ -18,7 +19,8 @@ for program in "$built"/{atctl,affinity-tailord,guest/*}; do
 	[[ ! -x $program ]] || options+=(--program "$program")
 done
 
-tests/vm/run.sh --kernel "$kernel" --counted --log "${tap%.tap}.console" \
+read -ra boot <<<"${BOOT:-tests/vm/run.sh}"
+"${boot[@]}" --kernel "$kernel" --counted --log "${tap%.tap}.console" \
 	${CASES:+--append "cases=$CASES"} "${options[@]}" "$@" "$test" >"$log" 2>&1
 status=$?
 

@@ -13,7 +13,7 @@
 
 #define SAMPLES 31
 
-/* MODEL_BEGIN and MODEL_END of tests/bench/model.h, for tests/cost/lines.c. */
+/* MODEL_BEGIN and MODEL_END of tests/bench/machine/model.h, for tests/bench/cost/lines.c. */
 #define BEGIN 0x41544d01
 #define END 0x41544d02
 #define command(number) \

@@ -2,7 +2,7 @@
 /* The benchmark's cache model, on patterns whose counts can be worked out. */
 #include <stdlib.h>
 
-#include "bench/cache.h"
+#include "bench/machine/cache.h"
 #include "lib/base/error.h"
 #include "support/scratch.h"
 
@@ -17,8 +17,29 @@ static const struct cache_shape shape = {
 	.l3_bytes = L3_LINES * CACHE_LINE,
 };
 
+static struct counts {
+	size_t llc_references, llc_misses;
+} counted;
+
+static struct counts take_counts(void)
+{
+	const struct counts counts = counted;
+
+	counted = (struct counts){};
+	return counts;
+}
+
+static void touch(struct cache *cache, unsigned int core, uint64_t address, bool store)
+{
+	const enum cache_source source = cache_access(cache, core, address, store);
+
+	counted.llc_references += source != CACHE_L2;
+	counted.llc_misses += source == CACHE_MISS;
+}
+
 static int set_up(void **state)
 {
+	take_counts();
 	*state = cache_new(&shape);
 	return !*state;
 }
@@ -32,14 +53,14 @@ static int tear_down(void **state)
 static void sweep(struct cache *cache, unsigned int core, size_t lines, size_t stride, bool store)
 {
 	for (size_t i = 0; i < lines; i++)
-		cache_access(cache, core, i * stride * CACHE_LINE, store);
+		touch(cache, core, i * stride * CACHE_LINE, store);
 }
 
-#define assert_counts(cache, references, misses)                             \
-	do {                                                                 \
-		const struct cache_counts counts = cache_take_counts(cache); \
-		assert_int_equal(counts.llc_references, references);         \
-		assert_int_equal(counts.llc_misses, misses);                 \
+#define assert_counts(references, misses)                            \
+	do {                                                         \
+		const struct counts counts = take_counts();          \
+		assert_int_equal(counts.llc_references, references); \
+		assert_int_equal(counts.llc_misses, misses);         \
 	} while (0)
 
 /* Under LRU a loop that is too large for a set misses every time. */
@@ -59,32 +80,33 @@ static void loops_fit_or_thrash(void **state)
 	};
 
 	for (size_t i = 0; i < ARRAY_SIZE(loops); i++) {
-		cache_empty(*state);
+		tear_down(state);
+		set_up(state);
 		sweep(*state, 0, loops[i].lines, loops[i].stride, false);
-		assert_counts(*state, loops[i].lines, loops[i].lines);
+		assert_counts(loops[i].lines, loops[i].lines);
 		sweep(*state, 0, loops[i].lines, loops[i].stride, false);
-		assert_counts(*state, loops[i].references, loops[i].misses);
+		assert_counts(loops[i].references, loops[i].misses);
 	}
 }
 
 static void a_line_in_use_outlives_a_stream(void **state)
 {
 	for (size_t i = 1; i <= 100; i++) {
-		cache_access(*state, 0, i % CACHE_LINE, false);
-		cache_access(*state, 0, i * L3_LINES * CACHE_LINE, false);
+		touch(*state, 0, i % CACHE_LINE, false);
+		touch(*state, 0, i * L3_LINES * CACHE_LINE, false);
 	}
-	assert_counts(*state, 101, 101);
+	assert_counts(101, 101);
 }
 
 static void random_reads_miss_in_proportion(void **state)
 {
-	struct cache_counts counts;
+	struct counts counts;
 
 	srandom(1);
 	for (int pass = 0; pass < 2; pass++) {
 		for (int i = 0; i < 100000; i++)
-			cache_access(*state, 0, random() % (4 * L3_LINES) * CACHE_LINE, false);
-		counts = cache_take_counts(*state);
+			touch(*state, 0, random() % (4 * L3_LINES) * CACHE_LINE, false);
+		counts = take_counts();
 	}
 	assert_in_range(counts.llc_references, 96400, 97400); /* 1 - 1/32 */
 	assert_in_range(counts.llc_misses, 74000, 76000); /* 1 - 1/4 */
@@ -93,28 +115,28 @@ static void random_reads_miss_in_proportion(void **state)
 static void only_a_die_shares_its_l3(void **state)
 {
 	sweep(*state, 0, 10, 1, false);
-	assert_counts(*state, 10, 10);
+	assert_counts(10, 10);
 	sweep(*state, 1, 10, 1, false);
-	assert_counts(*state, 10, 0);
+	assert_counts(10, 0);
 	sweep(*state, 2, 10, 1, false);
-	assert_counts(*state, 10, 10);
+	assert_counts(10, 10);
 	sweep(*state, 0, 10, 1, false);
-	assert_counts(*state, 0, 0);
+	assert_counts(0, 0);
 }
 
 static void stores_take_lines_from_the_others(void **state)
 {
 	for (unsigned int core = 0; core < shape.cores; core++)
 		sweep(*state, core, 10, 1, false);
-	cache_take_counts(*state);
+	take_counts();
 	sweep(*state, 0, 10, 1, true);
-	assert_counts(*state, 0, 0);
+	assert_counts(0, 0);
 	sweep(*state, 1, 10, 1, false);
-	assert_counts(*state, 10, 0);
+	assert_counts(10, 0);
 	sweep(*state, 3, 10, 1, true);
-	assert_counts(*state, 10, 10);
+	assert_counts(10, 10);
 	sweep(*state, 1, 10, 1, false);
-	assert_counts(*state, 10, 10);
+	assert_counts(10, 10);
 }
 
 static void a_store_reaches_the_last_core(void **state AT_UNUSED)
@@ -124,7 +146,7 @@ static void a_store_reaches_the_last_core(void **state AT_UNUSED)
 	sweep(cache, CACHE_MAX_CORES - 1, 10, 1, false);
 	sweep(cache, 0, 10, 1, true);
 	sweep(cache, CACHE_MAX_CORES - 1, 10, 1, false);
-	assert_counts(cache, 30, 30);
+	assert_counts(30, 30);
 	cache_free(cache);
 }
 
