@@ -9,7 +9,7 @@ declare -A groups=(
 		libsystemd-dev libncurses-dev libpfm4-dev libmicrohttpd-dev libzstd-dev zlib1g-dev scdoc"
 	[vm]="busybox-static cpio kmod xz-utils zstd binutils jq rsync patchelf debian-archive-keyring"
 	[kernel]="bc bison flex libelf-dev libssl-dev pahole perl python3 xz-utils"
-	[lint]="clang-format clang-tidy shellcheck sparse git libtraceevent-dev"
+	[lint]="clang-format clang-tidy shellcheck sparse git"
 	[unit]="libcmocka-dev groff-base curl systemd procps clang libclang-rt-dev hwloc-nox"
 	[deb]="build debhelper dpkg-dev build-essential fakeroot"
 	[rpmbuild]="build rpm rpmlint"

@@ -12,7 +12,7 @@
 #define ROUND_CYCLES (ROUND_NS * MODEL_GHZ)
 /* Entering the guest is dear, so fewer cycles than this are saved for the next round. */
 #define FEW_CYCLES 600
-#define SPARE_INSTRUCTIONS 300
+#define SPARE_INSTRUCTIONS 300 /* in QEMU's limit; see lockstep_poll() */
 #define ACCEL_MEMBERS 32
 
 struct cpu {
@@ -61,17 +61,24 @@ static void set_limit(const struct cpu *cpu, int64_t instructions)
 	hide_timers = false;
 }
 
+static bool takes_on_limit(const struct cpu *cpu, const uint16_t *word, uint16_t limit)
+{
+	bool same;
+
+	set_limit(cpu, limit);
+	same = *word == limit;
+	icount_process_data(cpu->qemu);
+	return same;
+}
+
 /* The member of QEMU's CPU that counts the limit down is the last one that takes on its value. */
 static void find_countdown(struct cpu *cpu)
 {
 	const uint16_t *const words = (uint16_t *)cpu->qemu;
-	const uint16_t limit = 0x2b47;
 
-	set_limit(cpu, limit);
 	for (size_t i = 0; i < malloc_usable_size(cpu->qemu) / sizeof(*words); i++)
-		if (words[i] == limit)
+		if (takes_on_limit(cpu, &words[i], 1000) && takes_on_limit(cpu, &words[i], 2000))
 			cpu->countdown = &words[i];
-	icount_process_data(cpu->qemu);
 }
 
 /* Runs @cpu until its credit is spent or something stops it, and charges it. */

@@ -21,7 +21,7 @@ struct turn {
 	bool spinning; /* it waits for another CPU, which cannot run before this turn ends */
 	unsigned int percent; /* of a cycle, for an instruction */
 	int64_t stall_cycles;
-	const volatile uint16_t *countdown;
+	const volatile uint16_t *countdown; /* of instructions, which QEMU keeps */
 	int64_t countdown_at_end; /* what it will read when the CPU's cycles are spent, in hundredths */
 };
 

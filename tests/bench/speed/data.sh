@@ -1,4 +1,3 @@
-#!/bin/sh
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # Usage: data.sh DIRECTORY

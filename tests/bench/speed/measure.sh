@@ -1,10 +1,9 @@
-#!/bin/sh
 # shellcheck shell=dash
 # SPDX-License-Identifier: GPL-2.0
 # Usage: measure.sh OUT SEED ROW...
 # Runs each row under each arm on the machine that it is on, and adds a line for each run to
 # OUT/runs.json. It loads and unloads the module, so only guest.sh and metal.sh call it, as root, in a
-# network namespace of its own. Beside what run.sh needs, they set:
+# network namespace of its own. Besides what run.sh needs, they set:
 #	ARMS		with "unified" among them if "cpuset" is, which uses its masks
 #	LOAD_MODULE	a command
 #	TUNABLES	NAME=VALUE words for the module's sysfs directory, if any

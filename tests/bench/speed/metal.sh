@@ -37,10 +37,11 @@ STOPWATCH=$(command -v window) && STOPWATCH=${STOPWATCH%/*}/stopwatch.so
 export ARMS DATA="${DATA:-$out/data}" LOAD_MODULE STALL_PERCENT STOPWATCH STRETCH
 rm -rf "$out"
 mkdir -p "$out"
-[ -d "$DATA" ] || unshare -n "$here/data.sh" "$DATA"
+# The scripts run in the shell that the guests have.
+[ -d "$DATA" ] || unshare -n busybox sh "$here/data.sh" "$DATA"
 for seed in $(seeds); do
 	# shellcheck disable=SC2046
-	unshare -n "$here/measure.sh" "$out" "$seed" $(in_order "$ALL_ROWS" "${ROWS:-$ALL_ROWS}")
+	unshare -n busybox sh "$here/measure.sh" "$out" "$seed" $(in_order "$ALL_ROWS" "${ROWS:-$ALL_ROWS}")
 done
 
 report "$(jq -n --arg kernel "$(uname -r)" \

@@ -63,10 +63,10 @@ static struct {
 } service __attribute__((aligned(CACHE_LINE))) = { .calm = 1, .surge = 1, .period_ns = 1 };
 
 static struct {
+	_Atomic int64_t due[QUEUE_SIZE];
 	sem_t waiting;
 	atomic_ulong taken;
 	unsigned long posted;
-	_Atomic int64_t due[QUEUE_SIZE];
 } queue __attribute__((aligned(CACHE_LINE)));
 
 static void work_one_slice(struct worker *worker)
@@ -204,7 +204,7 @@ static void dispatch(int64_t began)
 
 static void choose_moves(const char *pattern)
 {
-	const struct move next = { 1, service.nr_lines ? UINT64_MAX / service.nr_lines : 0 };
+	const struct move next = { 1, ldexp(1, 64) / fmax(service.nr_lines, 2) };
 	const struct move random = { 6364136223846793005, 1 }; /* a linear congruential generator */
 	const bool streams = !strcmp(pattern, "stream");
 

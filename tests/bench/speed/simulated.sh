@@ -13,7 +13,7 @@ ALL_MACHINES='small single large'
 declare -A usual_rows=([small]=${ALL_ROWS/surf/} [large]='services-80 surf')
 usual_rows[single]=${usual_rows[small]/capacity/}
 
-build=$(realpath "$1") jobs=${JOBS:-1}
+build=$(realpath "$1")
 out=$build/bench/simulated
 MISSES=${MISSES:-200 90}
 
@@ -24,31 +24,28 @@ rows_of() {
 	in_order "$ALL_ROWS" "$rows"
 }
 
-# run_boot DIR MACHINE MISS SEED: the plugin wrote a line of counts for each run.
-run_boot() {
-	"$here/boot.sh" "$build" "$2" "$3" "$1" "/tests/bench/speed/measure.sh /out $4 $(rows_of "$2")" \
-		--append "ARMS=\"$ARMS\" TUNABLES=\"${TUNABLES-}\" SETTLE_TICKS=${SETTLE_TICKS-}" |
-		sed -u "s/^/$2, a miss at $3, seed $4: /"
-	jq -sc --slurpfile counts "$1/counts.json" --arg machine "$2" --argjson miss "$3" '
-		if length != ($counts | length) then error("the runs and their counts differ in number")
-		else [., $counts] | transpose[] | {$machine, $miss} + add end' "$1/runs.json" >"$1/counted.json"
-}
-
-stop_boots() {
-	local job
-	for job in $(jobs -p); do
-		kill -- "-$job" 2>/dev/null || true
+# A line for each boot: MACHINE MISS SEED ROW...
+list_boots() {
+	local seed machine miss rows
+	for seed in $(seeds); do
+		for machine in $(in_order "$ALL_MACHINES" "${MACHINES:-$ALL_MACHINES}"); do
+			rows=$(rows_of "$machine")
+			for miss in $(xargs -n 1 <<<"$MISSES" | sort -rnu); do
+				[[ ! $rows ]] || echo "$machine $miss $seed ${rows% }"
+			done
+		done
 	done
 }
 
-# Guests keep their own time, so several can run at once. Each gets a process group to be ended by.
-# start_boot MACHINE MISS SEED
-start_boot() {
-	((${#dirs[@]} < jobs)) || wait -n
-	dirs+=("$out/$1-$2-$3")
-	set -m
-	run_boot "${dirs[-1]}" "$@" </dev/null &
-	set +m
+# run_boot MACHINE MISS SEED ROW...: the plugin writes a line of counts for each run.
+run_boot() {
+	local dir=$out/$1-$2-$3
+	"$here/boot.sh" "$build" "$1" "$2" "$dir" "/tests/bench/speed/measure.sh /out ${*:3}" \
+		--append "ARMS=\"$ARMS\" TUNABLES=\"${TUNABLES-}\" SETTLE_TICKS=${SETTLE_TICKS-}" |
+		sed -u "s/^/$1, a miss at $2, seed $3: /" || return
+	jq -sc --slurpfile counts "$dir/counts.json" --arg machine "$1" --argjson miss "$2" '
+		if length != ($counts | length) then error("the runs and their counts differ in number")
+		else [., $counts] | transpose[] | {$machine, $miss} + add end' "$dir/runs.json" >"$dir/counted.json"
 }
 
 check_choices
@@ -59,19 +56,12 @@ for miss in $MISSES; do
 	whole_number MISSES "$miss"
 done
 
+# Guests keep their own time, so several can run at once. Status 255 makes xargs start no more.
 rm -rf "$out"
-trap stop_boots EXIT
-dirs=()
-for seed in $(seeds); do
-	for machine in $(in_order "$ALL_MACHINES" "${MACHINES:-$ALL_MACHINES}"); do
-		[[ $(rows_of "$machine") ]] || continue
-		for miss in $(xargs -n 1 <<<"$MISSES" | sort -rnu); do
-			start_boot "$machine" "$miss" "$seed"
-		done
-	done
-done
-for _ in "${dirs[@]:0:jobs}"; do
-	wait -n
-done
+export ARMS build here out
+export -f run_boot
+list_boots | xargs -L 1 -P "${JOBS:-1}" bash -o pipefail -c 'run_boot "$@" || exit 255' run_boot
+
+mapfile -t dirs < <(list_boots | awk -v out="$out" '{ print out "/" $1 "-" $2 "-" $3 }')
 cat "${dirs[@]/%//counted.json}" >"$out/runs.json"
 report "$(jq -n --arg kernel "$(<"${dirs[0]}/kernel")" '{simulated: true, $kernel}')"

@@ -289,6 +289,7 @@ int main(int argc, char **argv)
 {
 	const bool starts = is_command(argc, argv, "start", 0);
 	const bool searches = is_command(argc, argv, "search", 3);
+	const struct sched_param lowest = { .sched_priority = 1 };
 	static struct window window;
 	struct json_object *figures;
 	double worst_p99_us;
@@ -297,7 +298,7 @@ int main(int argc, char **argv)
 		errx(AT_EXIT_USAGE,
 		     "usage: window CGROUP start | measure WARM-UP-MS MS | search WARM-UP-MS MS LIMIT-US");
 	/* So that it reads the CPU times promptly on a full machine. */
-	if (sched_setscheduler(0, SCHED_FIFO, &(struct sched_param){ .sched_priority = 1 }))
+	if (sched_setscheduler(0, SCHED_FIFO, &lowest))
 		err(AT_EXIT_FAILED, "SCHED_FIFO");
 	board = board_open();
 	find_workloads(argv[1]);
