@@ -40,6 +40,6 @@ make_data() {
 	boot single 200 "$data" '/tests/bench/speed/data.sh /out/data' --no-module
 }
 
-data=$cache/bench-data/$(cat "$here/data.sh" <(echo "$tree") | sha256sum | cut -c1-8)
+data=$cache/bench-data/$(cat "$here"/{data,programs}.sh <(echo "$tree") | sha256sum | cut -c1-8)
 cached "$data" make_data
 boot "$machine" "$miss" "$out" "$command" --file "$data/data:/data" "$@"
