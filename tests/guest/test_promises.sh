@@ -23,15 +23,19 @@ threads_woken_together_get_whole_cores() {
 	expect "of 20 rounds, those on four cores" "$(in_cgroup herd herd 15)" '>=' 19
 }
 
+# The stock balancer moves the threads too: while it first spreads them, and whenever a kernel thread
+# displaces one, as on CPU 0. A tick that falls just as a CPU is let go can also find it empty, so the
+# period is no multiple of the tick, or that would recur in every period.
 moves_under_quota() {
-	echo "400000 100000" >$CG/limited/cpu.max
-	start limited -t 8 -w 0.5 -d 1.5
+	echo "401200 100300" >$CG/limited/cpu.max
+	start limited -t 8 -w 1.5 -d 1.5
 	wait
 	figure /tmp/limited moves
 }
 
 throttled_cpus_draw_nobody() {
-	prefer limited 0-1
+	pause_watchdog
+	prefer limited 6-7
 	echo 0 >$SYSFS/enabled
 	stock=$(moves_under_quota)
 	echo 1 >$SYSFS/enabled
