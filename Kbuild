@@ -4,9 +4,8 @@ obj-m := affinity_tailor.o
 affinity_tailor-y := module/main.o \
 	$(addprefix module/control/,change.o netlink.o read.o sysfs.o wakeups.o) \
 	$(addprefix module/patch/,ftrace.o patch.o report.o selftest.o state.o) \
-	$(addprefix module/sched/,balance.o capacity.o freemap.o hooks.o idle.o lookup.o machine.o \
-		migrate.o pairs.o policy.o pullback.o sample.o search.o setup.o steering.o suitors.o \
-		wait.o waker.o) \
+	$(addprefix module/sched/,balance.o capacity.o free.o hooks.o machine.o move.o select.o shares.o \
+		wait.o wakeups.o) \
 	$(addprefix module/table/,account.o cgroups.o events.o table.o) \
 	$(addprefix module/compat/,layout.o symbols.o tracepoints.o)
 affinity_tailor-$(CONFIG_LIVEPATCH) += $(addprefix module/patch/,exiting.o livepatch.o)

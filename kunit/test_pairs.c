@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-2.0
 #include <kunit/test.h>
 
-#include "sched/pairs.h"
+#include "kernel.h"
+#include "sched/wakeups.h"
 
 #define START (1000UL * HZ)
 

@@ -9,7 +9,7 @@
 #include "control/sysfs.h"
 #include "patch/patch.h"
 #include "patch/state.h"
-#include "sched/setup.h"
+#include "sched/hooks.h"
 #include "table/events.h"
 
 static int __init at_init(void)
@@ -62,6 +62,7 @@ static void __exit at_exit(void)
 	at_netlink_exit();
 	at_sched_exit();
 	at_events_exit();
+	pr_info("unloaded\n");
 }
 
 module_init(at_init);

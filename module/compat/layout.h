@@ -13,7 +13,6 @@
 #include <linux/cgroup.h>
 #include <linux/sched.h>
 #include <linux/sched/topology.h>
-#include <linux/topology.h>
 
 #include <probed.h>
 
@@ -29,13 +28,6 @@
 /* So is the balancer's mark on a request that comes from the stopper thread. */
 #define AT_LBF_ACTIVE_LB 0x10
 
-/* What isolcpus leaves. In newer kernels HK_TYPE_DOMAIN follows cpuset partitions as well. */
-#ifdef AT_HAVE_DOMAIN_BOOT
-#define AT_HK_TYPE_ISOLCPUS HK_TYPE_DOMAIN_BOOT
-#else
-#define AT_HK_TYPE_ISOLCPUS HK_TYPE_DOMAIN
-#endif
-
 enum at_field {
 	AT_RQ_CPU,
 	AT_RQ_NR_RUNNING,
@@ -44,6 +36,10 @@ enum at_field {
 	AT_RQ_CURR,
 	AT_RQ_SD,
 	AT_RQ_CFS,
+	AT_RQ_CLOCK,
+	AT_RQ_CLOCK_TASK,
+	AT_RQ_AVG_RT,
+	AT_RQ_AVG_DL,
 #ifdef CONFIG_SCHED_CORE
 	AT_RQ_CORE_ENABLED,
 	AT_RQ_CORE_TREE,
@@ -55,6 +51,8 @@ enum at_field {
 	AT_CFS_DELAYED,
 	AT_CFS_RUNNABLE,
 	AT_CFS_LOAD,
+	AT_CFS_AVG,
+	AT_CFS_GROUP,
 	AT_CFS_QUEUED,
 	AT_CFS_IDLE_QUEUED,
 	AT_CFS_IS_IDLE,
@@ -63,6 +61,7 @@ enum at_field {
 	AT_ENV_DST_CPU,
 	AT_ENV_CPUS,
 	AT_ENV_FLAGS,
+	AT_GROUP_NEXT,
 	AT_GROUP_SPAN,
 	AT_ARG_TASK,
 	AT_ARG_DEST_CPU,
@@ -103,62 +102,6 @@ static inline const struct rq *at_cpu_rq(int cpu)
 	return (const struct rq *)per_cpu_ptr(at_kernel.runqueues, cpu);
 }
 
-/* The caller is in an RCU read-side section, which keeps the task's memory valid. */
-static inline struct task_struct *at_rq_curr(const struct rq *rq)
-{
-	return (struct task_struct *)at_read_ulong(rq, AT_RQ_CURR);
-}
-
-/* Tasks that sleep, but stay queued until they have waited off the time that they overran. */
-static inline unsigned int at_rq_delayed(const struct rq *rq)
-{
-	const void *cfs = at_member(rq, AT_RQ_CFS);
-
-	if (at_offsets[AT_CFS_DELAYED] >= 0)
-		return at_read_uint(cfs, AT_CFS_DELAYED);
-	if (at_offsets[AT_CFS_RUNNABLE] < 0)
-		return 0;
-	return max_t(int, at_read_uint(cfs, AT_CFS_QUEUED) - at_read_uint(cfs, AT_CFS_RUNNABLE), 0);
-}
-
-/*
- * Has the core of @cpu a task with a core scheduling cookie? The core's own cookie would not tell:
- * it lapses whenever a kernel thread gets a turn.
- */
-static inline bool at_core_has_cookie(int cpu)
-{
-#ifdef CONFIG_SCHED_CORE
-	int sibling;
-
-	if (!at_read_uint(at_cpu_rq(cpu), AT_RQ_CORE_ENABLED))
-		return false;
-	for_each_cpu(sibling, topology_sibling_cpumask(cpu)) {
-		if (at_read_ulong(at_cpu_rq(sibling), AT_RQ_CORE_TREE))
-			return true;
-	}
-#endif
-	return false;
-}
-
-/* Has @p's cgroup, or an ancestor, used up its quota on @cpu? The caller holds RCU. */
-static inline bool at_group_is_throttled(const struct task_struct *p, int cpu)
-{
-#ifdef CONFIG_CFS_BANDWIDTH
-	const unsigned long queues = at_read_ulong(READ_ONCE(p->sched_task_group), AT_GROUP_QUEUES);
-	const void *cfs = at_group_queues_are_percpu ? per_cpu_ptr((char __percpu *)queues, cpu) :
-						       ((char **)queues)[cpu];
-
-	return at_read_uint(cfs, AT_CFS_THROTTLE_COUNT);
-#else
-	return false;
-#endif
-}
-
-static inline bool at_task_is_fair(const struct task_struct *p)
-{
-	return READ_ONCE(p->sched_class) == at_kernel.fair_class;
-}
-
 static inline struct sched_domain *at_env_domain(const struct lb_env *env)
 {
 	return (struct sched_domain *)at_read_ulong(env, AT_ENV_SD);
@@ -168,6 +111,12 @@ static inline struct sched_domain *at_env_domain(const struct lb_env *env)
 static inline struct cpumask *at_env_candidates(struct lb_env *env)
 {
 	return (struct cpumask *)at_read_ulong(env, AT_ENV_CPUS);
+}
+
+/* The groups of a domain form a ring, which starts with the balancing CPU's. */
+static inline const struct sched_group *at_group_next(const struct sched_group *group)
+{
+	return (const struct sched_group *)at_read_ulong(group, AT_GROUP_NEXT);
 }
 
 static inline const struct cpumask *at_group_span(const struct sched_group *group)
@@ -182,15 +131,6 @@ static inline u64 at_cgroup_runtime(const struct cgroup *cgroup, int cpu)
 	return READ_ONCE(per_cpu_ptr(cgroup->rstat_base_cpu, cpu)->bstat.cputime.sum_exec_runtime);
 #else
 	return READ_ONCE(per_cpu_ptr(cgroup->rstat_cpu, cpu)->bstat.cputime.sum_exec_runtime);
-#endif
-}
-
-static inline bool at_task_has_core_cookie(const struct task_struct *p)
-{
-#ifdef CONFIG_SCHED_CORE
-	return p->core_cookie;
-#else
-	return false;
 #endif
 }
 

@@ -2,16 +2,12 @@
 #include "sysfs.h"
 
 #include <linux/kobject.h>
-#include <linux/moduleparam.h>
 #include <linux/sysfs.h>
 
 #include "change.h"
 #include "patch/report.h"
 #include "patch/state.h"
 #include "sched/capacity.h"
-#include "sched/pullback.h"
-#include "sched/steering.h"
-#include "sched/waker.h"
 
 struct tunable {
 	struct kobj_attribute attribute;
@@ -23,13 +19,9 @@ struct tunable {
 static struct kobject *directory __ro_after_init;
 static atomic_t writes_to_enabled;
 
-static bool starts_enabled = true;
-module_param_named(enabled, starts_enabled, bool, 0);
-MODULE_PARM_DESC(enabled, "the first value of the sysfs file of that name (1)");
-
 static ssize_t enabled_show(struct kobject *kobj, struct kobj_attribute *attribute, char *buf)
 {
-	return sysfs_emit(buf, "%d\n", at_steering_is_enabled());
+	return sysfs_emit(buf, "%d\n", at_state_is_enabled());
 }
 
 static ssize_t enabled_store(struct kobject *kobj, struct kobj_attribute *attribute,
@@ -37,7 +29,7 @@ static ssize_t enabled_store(struct kobject *kobj, struct kobj_attribute *attrib
 {
 	if (!sysfs_streq(buf, "0") && !sysfs_streq(buf, "1"))
 		return -EINVAL;
-	at_steering_hold(AT_HOLD_DISABLED, buf[0] == '0');
+	at_state_enable(buf[0] == '1');
 	atomic_inc(&writes_to_enabled);
 	return count;
 }
@@ -68,7 +60,7 @@ static ssize_t small_cpus_show(struct kobject *kobj, struct kobj_attribute *attr
 
 	if (!zalloc_cpumask_var(&cpus, GFP_KERNEL))
 		return -ENOMEM;
-	at_capacity_get_small(cpus);
+	at_capacity_get_small(cpumask_bits(cpus));
 	length = sysfs_emit(buf, "%*pbl\n", cpumask_pr_args(cpus));
 	free_cpumask_var(cpus);
 	return length;
@@ -84,7 +76,7 @@ static ssize_t small_cpus_store(struct kobject *kobj, struct kobj_attribute *att
 		return -ENOMEM;
 	err = bitmap_parselist(buf, cpumask_bits(cpus), nr_cpu_ids);
 	if (!err)
-		at_capacity_set_small(cpus);
+		at_capacity_set_small(cpumask_bits(cpus));
 	free_cpumask_var(cpus);
 	return err ?: count;
 }
@@ -121,8 +113,8 @@ static struct kobj_attribute state = __ATTR_RO(state);
 static struct kobj_attribute hooks = __ATTR_RO(hooks);
 static struct kobj_attribute small_cpus = __ATTR_RW(small_cpus);
 static TUNABLE(scan_limit, at_machine.scan_limit, 1, AT_MAX_CPUS);
-static TUNABLE(pullback_interval_ms, at_pullback_interval_ms, 0, 10000);
-static TUNABLE(brief_waker_us, at_brief_waker_us, 0, 10000);
+static TUNABLE(pullback_interval_ms, at_machine.pullback_interval_ms, 0, 10000);
+static TUNABLE(brief_waker_us, at_machine.brief_waker_us, 0, 10000);
 static TUNABLE(lease_seconds, at_lease_seconds, 3, 3600);
 
 static struct attribute *attributes[] = {
@@ -144,7 +136,6 @@ int __init at_sysfs_init(void)
 {
 	int err;
 
-	at_steering_hold(AT_HOLD_DISABLED, !starts_enabled);
 	directory = kobject_create_and_add(KBUILD_MODNAME, kernel_kobj);
 	if (!directory)
 		return -ENOMEM;

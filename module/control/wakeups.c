@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-2.0
 #include "wakeups.h"
 
-#include "sched/sample.h"
+#include "sched/wakeups.h"
 #include "table/cgroups.h"
 
 /* Entries can have gone since the sample. */

@@ -27,9 +27,9 @@ static const char *cost(enum at_hook hook)
 {
 	switch (hook) {
 	case AT_HOOK_CAN_MIGRATE:
-		return "the balancer takes waiting tasks out of their masks, so residency is lower under load";
+		return "the balancer can end a wait at home early, so residency is lower with a wait";
 	case AT_HOOK_TICK:
-		return "a busy task outside its mask stays there until it sleeps, and queues get no relief";
+		return "a busy task outside its mask stays there until it sleeps, and no task is pushed to a better CPU";
 	case AT_HOOK_FIND_GROUP:
 	case AT_HOOK_ACTIVE_BALANCE:
 		return cost_of_late_veto();

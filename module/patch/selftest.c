@@ -5,7 +5,6 @@
 #include <linux/kthread.h>
 
 #include "sched/hooks.h"
-#include "sched/machine.h"
 
 #define RUN_MS 200
 #define POLL_MS 20

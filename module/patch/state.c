@@ -3,11 +3,12 @@
 
 #include <linux/completion.h>
 #include <linux/jump_label.h>
+#include <linux/moduleparam.h>
 #include <linux/workqueue.h>
 
 #include "compat/symbols.h"
 #include "patch.h"
-#include "sched/steering.h"
+#include "sched/machine.h"
 #include "selftest.h"
 #include "table/cgroups.h"
 
@@ -17,10 +18,15 @@
 
 enum phase {
 	STEERING,
+	DISABLED,
 	STARTING,
 	PAUSED,
 	STOPPED
 };
+
+static bool enabled = true;
+module_param(enabled, bool, 0);
+MODULE_PARM_DESC(enabled, "the first value of the sysfs file of that name (1)");
 
 static bool started;
 static DEFINE_MUTEX(refresh_lock);
@@ -29,7 +35,8 @@ static struct workqueue_struct *queue __ro_after_init;
 
 static __printf(3, 4) enum phase say(char *text, enum phase phase, const char *fmt, ...)
 {
-	static const char *const names[] = { "steering", "starting: ", "paused: ", "stopped: " };
+	static const char *const names[] = { "steering", "disabled",
+					     "starting: ", "paused: ", "stopped: " };
 	ssize_t length = strscpy(text, names[phase], AT_STATE_SIZE);
 	va_list args;
 
@@ -71,9 +78,10 @@ static enum phase assess(char *text)
 	hook = at_selftest_pending();
 	if (hook)
 		return say(text, STARTING, "the scheduler has not called %s yet", hook);
-	return say(text, STEERING, "%s", "");
+	return say(text, READ_ONCE(enabled) ? STEERING : DISABLED, "%s", "");
 }
 
+/* After a crash the log is the only evidence, so steering starts after its line and ends before it. */
 static enum phase refresh(char *text)
 {
 	static char logged[AT_STATE_SIZE];
@@ -81,22 +89,38 @@ static enum phase refresh(char *text)
 
 	mutex_lock(&refresh_lock);
 	phase = assess(text);
-	at_steering_hold(AT_HOLD_OBSTACLE, phase != STEERING);
-	if (phase != STARTING && strcmp(text, logged)) {
+	if (phase != STEERING)
+		at_steering_hold(true);
+	if (strcmp(text, logged)) {
 		strscpy(logged, text, sizeof(logged));
 		if (at_steering_fault())
 			pr_err("%s; the stock scheduler decides from now on\n", text);
 		else
 			pr_info("%s\n", text);
 	}
+	at_steering_hold(phase != STEERING);
 	mutex_unlock(&refresh_lock);
 	return phase;
 }
 
 void at_state_refresh(char text[AT_STATE_SIZE])
 {
-	if (refresh(text) == STEERING && !at_steering_is_enabled())
-		strscpy(text, "disabled", AT_STATE_SIZE);
+	refresh(text);
+}
+
+bool at_state_is_enabled(void)
+{
+	return READ_ONCE(enabled);
+}
+
+void at_state_enable(bool on)
+{
+	char text[AT_STATE_SIZE];
+
+	WRITE_ONCE(enabled, on);
+	if (!on)
+		at_steering_hold(true); /* a fresh look may have to wait for the livepatch core */
+	refresh(text);
 }
 
 static void watch(struct work_struct *work)

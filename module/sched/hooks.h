@@ -1,14 +1,14 @@
 /* SPDX-License-Identifier: GPL-2.0 */
 /*
  * What stands in for the scheduler's functions. Each hook checks what it assumes about its
- * arguments, asks the policy, and leaves the rest to the stock function. Most run under a
+ * arguments, decides, and leaves the rest to the stock function. Most run under a
  * runqueue's or a task's lock: they must not print, wake a task, allocate or sleep.
  */
 #ifndef AT_HOOKS_H
 #define AT_HOOKS_H
 
 #include "compat/symbols.h"
-#include "steering.h"
+#include "machine.h"
 
 /* Bits of enum at_hook: those that the scheduler has called. */
 extern unsigned long at_hooks_seen;
@@ -24,6 +24,10 @@ static inline bool at_hook_acts(enum at_hook hook)
 	at_hook_mark_seen(hook);
 	return at_is_steering();
 }
+
+/* All that the hooks need before they are installed, and until they are gone. */
+int at_sched_init(void);
+void at_sched_exit(void);
 
 /* hooks.c: where a task starts to run, and whether it goes on running there. */
 at_select_fn at_hook_select;

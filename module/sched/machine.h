@@ -1,97 +1,194 @@
 /* SPDX-License-Identifier: GPL-2.0 */
-/*
- * All that the placement policy knows about the machine. machine.c answers from the scheduler's
- * runqueues, and the KUnit suite from a model. Callers have interrupts off. No runqueue is locked,
- * so every answer is a hint that may be stale at once, and no two are ordered. That can cost a poor
- * placement and no more: the kernel checks affinity and hotplug again under its locks.
- */
+/* The state of steering: one structure for the machine, and one for each CPU. */
 #ifndef AT_MACHINE_H
 #define AT_MACHINE_H
 
-#include <linux/bitmap.h>
-#include <linux/limits.h>
+#include <linux/hrtimer.h>
+#include <linux/irq_work.h>
 #include <linux/percpu.h>
-#include <linux/smp.h>
+#include <linux/seqlock.h>
+#include <linux/stop_machine.h>
 #include <uapi/affinity_tailor.h>
 
-#include "task.h"
+#include "bitmap.h"
+#include "compat/runqueue.h"
+#include "trace.h"
 
-enum at_stage {
-	AT_STAGE_NEAR,
-	AT_STAGE_HOME,
-	AT_STAGE_SPILL,
-	AT_STAGE_QUEUE,
-	AT_NR_STAGES
+#define AT_NO_CPU (-1)
+#define AT_LOOKUP_BITS 7
+#define AT_NR_PAIRS 32
+
+enum at_hold {
+	AT_HOLD_STATE, /* switched off, or the hooks are not in sole charge */
+	AT_HOLD_FAULT, /* an assumption failed */
 };
 
+/**
+ * struct at_machine - what all CPUs share
+ * @holds: One bit for each reason not to steer. This is no static key, because a fault must set it
+ *	under a runqueue's lock, and switching off should not wait for text to be patched.
+ * @scan_limit: the most CPUs that a search looks at, at home and again outside it
+ * @pullback_interval_ms: the least time between two moves from one CPU; 0 means no moves
+ * @brief_waker_us: a waker is brief if it runs for less than this between sleeps
+ * @small_rating: the kernel's rating of the smallest CPU, or 0 if all are alike
+ * @housekeeping: the CPUs that isolcpus and nohz_full do not name
+ * @strong: those of them that other work does not weaken
+ * @small: a hybrid processor's smaller kind
+ * @recheck: CPUs that were found weak or without a scheduler domain. They may recover while they
+ *	are idle, so the ticks of other CPUs look at them in turn.
+ * @spills: CPUs that seem to run a task outside its home; each tick corrects its own
+ * @free_parts: the CPUs whose part of the map of free CPUs may hold any
+ */
+struct at_machine {
+	unsigned long holds;
+	unsigned int scan_limit;
+	unsigned int pullback_interval_ms;
+	unsigned int brief_waker_us;
+	unsigned int small_rating;
+	DECLARE_BITMAP(housekeeping, AT_MAX_CPUS);
+	DECLARE_BITMAP(strong, AT_MAX_CPUS);
+	DECLARE_BITMAP(small, AT_MAX_CPUS);
+	DECLARE_BITMAP(recheck, AT_MAX_CPUS);
+	DECLARE_BITMAP(spills, AT_MAX_CPUS) ____cacheline_aligned;
+	DECLARE_BITMAP(free_parts, AT_MAX_CPUS) ____cacheline_aligned;
+};
+
+/**
+ * struct at_move - the one move that may be under way from a CPU
+ * @busy: Taken with a full barrier at the start of the move, and released at its end. Its holder
+ *	owns @task, @reason and @offered, and the stopper's lock hands them on.
+ * @task: holds a reference
+ * @reason: why it moves
+ * @offered: see at_move()
+ * @next_ns: when the next move may start
+ * @asker: the task that asked for an idle pull, or NULL if a queue did; only ever compared
+ * @kick: gets from a hook to a context that may wake the stopper
+ * @stop: the stopper's work item
+ */
+struct at_move {
+	atomic_t busy;
+	struct task_struct *task;
+	enum at_reason reason;
+	int offered;
+	u64 next_ns;
+	const struct task_struct *asker;
+	struct irq_work kick;
+	struct cpu_stop_work stop;
+};
+
+/* How long a CPU has served its task badly: ticks since the last search, and searches in all. */
+struct at_push {
+	unsigned int ticks;
+	unsigned int searches;
+};
+
+/**
+ * struct at_loss - the time that other work takes from a CPU; unlocked, as a race miscounts one run
+ * @ns: that time, halved at the end of each period
+ * @period: the number of the period that @ns was last brought up to
+ * @interrupt_ns: the last reading of at_cpu_interrupt_ns()
+ * @task_raised_softirq: in this period
+ */
+struct at_loss {
+	u64 ns;
+	unsigned long period;
+	u64 interrupt_ns;
+	bool task_raised_softirq;
+};
+
+/* The entry that covers a cgroup, as of one generation of the table. */
+struct at_lookup {
+	u64 id;
+	unsigned long generation;
+	struct at_entry *entry;
+} __aligned(32);
+
+/**
+ * struct at_pair - the wakeups from one entry to another; all zeroes for none
+ * @waker: an entry's ID
+ * @wakee: another's
+ * @second: of the clock, in which the last wakeup was counted
+ * @count: the wakeups in that second
+ * @before: those in the second before it
+ */
+struct at_pair {
+	u64 waker;
+	u64 wakee;
+	unsigned long second;
+	u32 count;
+	u32 before;
+};
+
+/* Working space for one search at a time. @resume is 1 + the CPU where a scan ran out of budget. */
 struct at_scratch {
-	unsigned int resume[AT_NR_STAGES]; /* the first CPU that each had no budget for last time */
+	unsigned int resume[3];
 	DECLARE_BITMAP(home, AT_MAX_CPUS);
-	DECLARE_BITMAP(away, AT_MAX_CPUS);
 	DECLARE_BITMAP(left, AT_MAX_CPUS);
 	DECLARE_BITMAP(tier, AT_MAX_CPUS);
 	DECLARE_BITMAP(near, AT_MAX_CPUS);
 };
 
-/**
- * struct at_machine - the CPUs, as bitmaps of @nr_cpus bits
- * @nr_cpus: one more than the highest possible CPU number
- * @scan_limit: the most CPUs that one stage of a search looks at
- * @active: CPUs that take new tasks
- * @housekeeping: CPUs that isolcpus and nohz_full do not name
- * @large: those of them that are not a hybrid processor's smaller kind
- * @preferred: CPUs that are in somebody's mask
- * @spills: CPUs that seem to run a task outside its mask
- * @scratch: working space for searches
- */
-struct at_machine {
-	unsigned int nr_cpus;
-	unsigned int scan_limit;
-	const unsigned long *active;
-	const unsigned long *housekeeping;
-	const unsigned long *large;
-	const unsigned long *preferred;
-	const unsigned long *spills;
-	struct at_scratch __percpu *scratch;
+/* One CPU's state. Each section has other writers, and so has cache lines of its own. */
+struct at_cpu {
+	/* This CPU's cache of lookups. */
+	struct at_lookup lookups[1 << AT_LOOKUP_BITS];
+
+	/* Any waker writes this. */
+	u64 claim ____cacheline_aligned;
+
+	/* Other CPUs read these, and they seldom change. */
+	int number ____cacheline_aligned;
+	unsigned long *part; /* the @free that this CPU belongs in */
+	unsigned int capacity; /* what other work leaves of it */
+	bool expects_spill; /* the next task to be queued here starts @spill_timer */
+
+	/* Whichever CPU starts a move or a wait here writes these. */
+	struct at_move move ____cacheline_aligned;
+	struct hrtimer spill_timer;
+	struct hrtimer wait_timer;
+	u32 wait_us; /* the length of the wait here, or 0 if there is none */
+	u32 wait_check_ns; /* the gap before the next check that it has ended */
+
+	/* The CPUs that want to hear when this one goes idle. */
+	DECLARE_BITMAP(askers, AT_MAX_CPUS) ____cacheline_aligned;
+
+	/* On the first CPU of an LLC: that LLC's part of the map of free CPUs. */
+	DECLARE_BITMAP(free, AT_MAX_CPUS) ____cacheline_aligned;
+
+	/* The rest is this CPU's own, but for a recheck of @loss and a reader of @pairs. */
+	const struct task_struct *softirq_raiser ____cacheline_aligned; /* only ever compared */
+	int wakeups_to_skip;
+	u32 random;
+	struct at_loss loss;
+	struct at_push push;
+	unsigned int next_recheck;
+	seqcount_t pairs_seq;
+	unsigned long pairs_written; /* in jiffies */
+	struct at_pair pairs[AT_NR_PAIRS];
+	struct at_scratch scratch;
 };
 
 extern struct at_machine at_machine;
-
-enum at_cpu_state {
-	AT_CPU_BUSY, /* or claimed, preempted by the hypervisor, isolated, or beside a core cookie */
-	AT_CPU_BACKGROUND, /* runs only SCHED_IDLE work, which gives way at once */
-	AT_CPU_IDLE,
-};
-
-#define AT_WEIGHT_CLOSED ULONG_MAX
+extern struct at_cpu __percpu *at_cpus;
 
 int at_machine_init(void);
 void at_machine_exit(void);
 
-/* Also corrects the map of free CPUs. */
-enum at_cpu_state at_cpu_state(int cpu);
+static __always_inline struct at_cpu *at_cpu(int cpu)
+{
+	return per_cpu_ptr(at_cpus, cpu);
+}
 
-/* Has @cpu a task on its way? Has it that, or a task already? */
-bool at_cpu_awaits_task(int cpu);
-bool at_cpu_is_taken(int cpu);
-
-/*
- * Makes @cpu look busy until a task arrives there. False if somebody else was first; else a full
- * barrier.
- */
-bool at_cpu_claim(int cpu);
-bool at_cpu_claim_if_idle(int cpu);
-void at_cpu_unclaim(int cpu);
-
-/* Tasks of all classes that run or wait to; and those of them that are not background. */
-unsigned int at_cpu_tasks(int cpu);
-unsigned int at_cpu_foreground_tasks(int cpu);
-
-/* The weight that a newcomer would compete with, or AT_WEIGHT_CLOSED behind a higher class. */
-unsigned long at_cpu_weight(int cpu);
+static __always_inline struct at_cpu *at_this_cpu(void)
+{
+	return this_cpu_ptr(at_cpus);
+}
 
 /* Is it offline, named in isolcpus or nohz_full, or in an isolated cpuset partition? */
-bool at_cpu_is_isolated(int cpu);
+static inline bool at_cpu_is_isolated(int cpu)
+{
+	return !test_bit(cpu, at_machine.housekeeping) || !at_rq_has_domain(at_cpu_rq(cpu));
+}
 
 /* A timer, or the way to the stopper, would interrupt the CPU that this runs on. */
 static inline bool at_may_interrupt(void)
@@ -99,27 +196,31 @@ static inline bool at_may_interrupt(void)
 	return !at_cpu_is_isolated(smp_processor_id());
 }
 
-/* The CPUs that share a core, a last-level cache or a NUMA node with @cpu, and @cpu itself. */
-const unsigned long *at_cpu_core(int cpu);
-const unsigned long *at_cpu_llc(int cpu);
-const unsigned long *at_cpu_node(int cpu);
+/*
+ * This orders nothing. What the hooks use is ready before they are installed, and is freed only a
+ * grace period after steering has ended.
+ */
+static inline bool at_is_steering(void)
+{
+	return !READ_ONCE(at_machine.holds);
+}
 
-/* Keeps at_machine.spills. Each tick corrects it. */
-void at_cpu_note_spill(int cpu, bool spill);
+static inline void at_steering_hold(bool held)
+{
+	at_assign_shared(AT_HOLD_STATE, &at_machine.holds, held);
+}
 
-/* Describes the task that runs on @cpu. False if it has no mask, or is not a fair one. */
-bool at_cpu_current(int cpu, struct at_task *task);
+/* Ends steering until the module is loaded again. Safe in any context; @reason is a literal. */
+void at_steering_fail(const char *reason) __cold;
 
-/* Is @p SCHED_IDLE, or in a cgroup with cpu.idle set? */
-bool at_task_is_background(const struct task_struct *p);
+/* The first such reason, or NULL. */
+const char *at_steering_fault(void);
 
-/* Is @p more than a small CPU has room for? Never, if all CPUs are alike. */
-bool at_task_is_heavy(const struct task_struct *p);
-
-/* Its entry's AT_A_WAIT_US. */
-u32 at_task_wait_us(const struct at_task *task);
-
-/* A CPU on which its cgroup has used up its quota looks idle, but would not run @p. */
-bool at_task_is_throttled_on(const struct task_struct *p, int cpu);
+static __always_inline bool at_assume(bool holds, const char *otherwise)
+{
+	if (unlikely(!holds))
+		at_steering_fail(otherwise);
+	return holds;
+}
 
 #endif

@@ -37,16 +37,26 @@ struct at_residency {
 	u64 outside_ns;
 };
 
+/* The load of some CPUs, which are sampled in turn. */
+struct at_load {
+	unsigned long sum;
+	unsigned int next_cpu;
+};
+
 /**
  * struct at_entry - one cgroup's mask
  * @mask: never NULL, and replaced as a whole
  * @counters: events on the scheduler's paths
+ * @yields_until: in jiffies, or 0; see sched/shares.c
  * @id: the cgroup's ID
  * @cgroup: holds a reference
  * @owner: who may change it
  * @gone: the cgroup was removed; see at_table_mark_gone()
  * @expires: the end of the agent's lease, in jiffies
  * @last_burst: when its tasks last outgrew their wait; unordered, see sched/wait.c
+ * @fullness: how often it had queues and no free CPU; unordered, see sched/shares.c
+ * @home_load: the load of their home at those times
+ * @away_load: and that of their other CPUs
  * @offset: see account.c; under the tree's lock
  * @changing: @offset has yet to catch up with a change; under the same lock
  * @rcu: for freeing
@@ -54,6 +64,7 @@ struct at_residency {
 struct at_entry {
 	struct at_mask __rcu *mask;
 	struct at_counters __percpu *counters;
+	unsigned long yields_until;
 
 	/* What gets written is here, away from the line that every wakeup reads. */
 	u64 id ____cacheline_aligned;
@@ -62,6 +73,9 @@ struct at_entry {
 	bool gone;
 	unsigned long expires;
 	u64 last_burst;
+	unsigned long fullness;
+	struct at_load home_load;
+	struct at_load away_load;
 	struct at_residency offset;
 	bool changing;
 	struct rcu_head rcu;

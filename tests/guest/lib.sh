@@ -245,6 +245,13 @@ lasting_failures() {
 	done | sort -n | head -n 1
 }
 
+stopper_runs() {
+	cat /proc/[0-9]*/status 2>/dev/null | awk '
+		$1 == "Name:" { stopper = $2 ~ /^migration/ }
+		stopper && $1 == "voluntary_ctxt_switches:" { runs += $2 }
+		END { print runs }'
+}
+
 calc() {
 	awk "BEGIN { printf \"%.3f\\n\", $* }"
 }

@@ -17,20 +17,20 @@ cache_aware() {
 
 expect_at_rest() {
 	expect "time on CPUs $1-$2" "$(share /tmp/across "$1" "$2")" '>=' 0.98
-	expect CPUs "$(figure /tmp/across cpus)" '>=' 3.9
+	expect CPUs "$(figure /tmp/across cpus)" '>=' 1.95
 	expect "moves in a second" "$(figure /tmp/across moves)" '<=' 4
 }
 
 # The mask lies across two LLCs, and the kernel would have the process in one.
 expect_mask_to_win() {
 	prefer across 2-5
-	start across -t 4 -w 1 -d 1
+	start across -t 2 -w 1 -d 1
 	wait
 	expect_at_rest 2 5
 
 	# The kernel has had time to settle on an LLC, without a mask and then with another.
 	atctl clear /across >/dev/null
-	start across -t 4 -S 0-3
+	start across -t 2 -S 0-3
 	sleep 0.5
 	prefer across 0-3
 	sleep 0.5

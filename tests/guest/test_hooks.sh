@@ -107,8 +107,21 @@ starts_disabled_on_request() {
 	expect "writes to the switch" "$(cat $SYSFS/enabled_writes)" == 1
 }
 
+the_log_has_each_change_of_state() {
+	dmesg -c >/dev/null
+	insert_module /affinity_tailor.ko enabled=0
+	wait_for 60 state_is disabled
+	for command in enable enable disable enable; do
+		atctl $command >/dev/null
+	done
+	unload_module
+	expect_text "kernel log" \
+		"$(dmesg | sed -nE 's/.*affinity_tailor: (steering|disabled|unloaded)$/\1/p' | xargs)" \
+		'disabled steering disabled steering unloaded'
+}
+
 insmod /failures.ko
 run_cases this_kernel_lacks_nothing_that_costs without_the_wakeup_hook \
 	without_the_choice_of_a_source with_only_the_veto_in_the_stopper without_the_tick \
 	with_only_the_wakeup_hook with_a_split_function with_a_function_that_is_never_called \
-	starts_disabled_on_request
+	starts_disabled_on_request the_log_has_each_change_of_state

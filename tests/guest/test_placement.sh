@@ -71,7 +71,7 @@ stacked_burst_gets_the_machine() {
 }
 
 # To the balancer the two LLCs look even: each has one busy CPU and three idle ones.
-queue_is_relieved_where_the_balancer_is_blind() {
+queue_is_pushed_where_the_balancer_is_blind() {
 	prefer stuck 4
 	occupy 13
 	in_cgroup stuck taskset -c 4,12 load -t 2 -S 4 -w 0.1 -d 0.6 >/tmp/stuck
@@ -80,7 +80,7 @@ queue_is_relieved_where_the_balancer_is_blind() {
 
 # Two busy tasks take turns at a steady beat, so whether a look at their CPU meets the one that can
 # move depends on where the beat began. Hence the repeats.
-expect_relief_behind_a_hog() {
+expect_push_behind_a_hog() {
 	prefer stuck 4
 	occupy 4 13
 	for _ in 1 2 3 4 5 6; do
@@ -89,22 +89,22 @@ expect_relief_behind_a_hog() {
 	done
 }
 
-queue_is_relieved_behind_a_task_without_a_mask() {
-	expect_relief_behind_a_hog
+queue_is_pushed_behind_a_task_without_a_mask() {
+	expect_push_behind_a_hog
 }
 
-queue_is_relieved_behind_a_pinned_task_with_a_mask() {
+queue_is_pushed_behind_a_pinned_task_with_a_mask() {
 	prefer hogs 4
-	expect_relief_behind_a_hog
+	expect_push_behind_a_hog
 }
 
 # The threads never sleep, so only pull-back can bring them.
 busy_threads_come_home() {
 	start away -t 4 -S 0-3
 	running away 5
-	prefer away 12-15
+	prefer away 8-15
 	sample away
-	expect "time inside the mask" "$(share /tmp/away 12 15)" '>=' 0.98
+	expect "time inside the mask" "$(share /tmp/away 8 15)" '>=' 0.98
 	expect CPUs "$(figure /tmp/away cpus)" '>=' 3.8
 	expect pull-backs "$(shown away pullbacks)" '>=' 1
 	expect "affinity changes" "$(figure /tmp/away affinity_changes)" == 0
@@ -224,14 +224,7 @@ sleeping_owner_gets_its_cpu_back() {
 	expect "owner's wakeups inside its mask" "$(wakeups /tmp/owner 8)" '>=' 0.95
 }
 
-stopper_runs() {
-	cat /proc/[0-9]*/status 2>/dev/null | awk '
-		$1 == "Name:" { stopper = $2 ~ /^migration/ }
-		stopper && $1 == "voluntary_ctxt_switches:" { runs += $2 }
-		END { print runs }'
-}
-
-# Prints the stopper runs a second while four busy threads have CPUs 4-7 as their mask.
+# Prints the stopper runs a second while four busy threads have the four cores of CPUs 4-11 as their mask.
 run_packed() {
 	start packed -t 4 -w 1 -d 5
 	sleep 1
@@ -243,22 +236,22 @@ run_packed() {
 
 no_fight_with_the_balancer() {
 	pause_watchdog
-	prefer packed 4-7
+	prefer packed 4-11
 	echo 0 >$SYSFS/enabled
 	stock=$(run_packed)
 	echo 1 >$SYSFS/enabled
 	ours=$(run_packed)
 
-	expect "time inside the mask" "$(share /tmp/packed 4 7)" '>=' 0.98
+	expect "time inside the mask" "$(share /tmp/packed 4 11)" '>=' 0.98
 	expect "stopper runs a second beyond stock's $stock" "$(calc "$ours - $stock")" '<=' 2
 	expect vetoes "$(shown packed vetoes)" '>=' 1
 }
 
 load_module
 run_cases light_cgroups_stay_on_their_llc disabled_leaves_it_to_stock_and_still_counts \
-	stacked_burst_gets_the_machine queue_is_relieved_where_the_balancer_is_blind \
-	queue_is_relieved_behind_a_task_without_a_mask \
-	queue_is_relieved_behind_a_pinned_task_with_a_mask \
+	stacked_burst_gets_the_machine queue_is_pushed_where_the_balancer_is_blind \
+	queue_is_pushed_behind_a_task_without_a_mask \
+	queue_is_pushed_behind_a_pinned_task_with_a_mask \
 	busy_threads_come_home forks_and_execs_start_at_home \
 	whole_cores_before_siblings sleepers_keep_their_cpu completions_keep_the_cpu \
 	handovers_are_taken_only_at_home \

@@ -72,7 +72,7 @@ own_node_comes_first_at_home() {
 }
 
 vetoes_are_not_failures() {
-	prefer packed 4-7
+	prefer packed 4-11
 	insmod /failures.ko
 	start packed -t 4 -w 0.5 -d 1.5
 	nap 0.5

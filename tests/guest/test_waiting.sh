@@ -57,7 +57,7 @@ a_short_excess_waits_at_home() {
 }
 
 # The idle CPU is tickless, and to the balancer the two LLCs look even. So only the module's timer can
-# end the queue, before relief would at 30 ms.
+# end the queue, before a push would at 30 ms.
 a_wait_ends_on_time() {
 	patient timed 4 10000
 	occupy 13
@@ -104,21 +104,29 @@ nobody_waits_behind_a_task_without_a_wait() {
 	expect "its waiting, over its CPU time" "$(figure /tmp/hasty waiting)" '<=' 0.05
 }
 
-# After its first search the tick is silent for ten seconds, so there is one chance. Anything that wakes on
-# CPU 4 during the move would rightly cancel it: hence no exit, which wakes a kworker there, and no fork.
-an_idle_cpu_fetches_its_task() {
+# Anything that wakes on CPU 4 during the move would rightly cancel it, and leave the task to the tick.
+# Hence no exit, which wakes a kworker there, and several rounds.
+an_idle_cpu_pulls_its_task() {
+	local event=/sys/kernel/tracing/events/affinity_tailor/at_place
+	echo +cpuset >$CG/cgroup.subtree_control
 	occupy 4
-	mkdir $CG/away
-	in_cgroup away taskset -c 4,12 load -S 12 >/tmp/away &
-	running away 2
-	echo 10000 >$SYSFS/pullback_interval_ms
 	prefer away 4
-	nap 0.2
-	signal STOP hogs
-	nap 0.1
-	sample away
-	echo 1 >$SYSFS/pullback_interval_ms
-	expect "time at home" "$(share /tmp/away 4)" '>=' 0.95
+	start away
+	running away 2
+	echo 'reason == "idle-pull"' >$event/filter
+	echo 1 >$event/enable
+	for _ in 1 2 3 4; do
+		echo 12 >$CG/away/cpuset.cpus
+		signal CONT hogs
+		echo 4,12 >$CG/away/cpuset.cpus
+		nap 0.5
+		signal STOP hogs
+		nap 0.1
+	done
+	echo 0 >$event/enable
+	echo -cpuset >$CG/cgroup.subtree_control
+	expect "idle pulls in the trace" \
+		"$(grep -c 'at_place: pid=[0-9]* from=12 to=4 reason=idle-pull' /sys/kernel/tracing/trace)" '>=' 2
 }
 
 # QEMU's CPUs are alike, so the module is told otherwise.
@@ -156,5 +164,5 @@ waits_outlive_neither_cpus_nor_the_module() {
 load_module
 run_cases a_wait_is_set_shown_and_bounded the_hint_reaches_planned_and_fixed_masks \
 	a_short_excess_waits_at_home a_wait_ends_on_time a_lasting_burst_gets_the_idle_cpus \
-	nobody_waits_behind_a_task_without_a_wait an_idle_cpu_fetches_its_task \
+	nobody_waits_behind_a_task_without_a_wait an_idle_cpu_pulls_its_task \
 	heavy_tasks_leave_small_cores waits_outlive_neither_cpus_nor_the_module

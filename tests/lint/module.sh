@@ -25,7 +25,8 @@ builds_cleanly() {
 
 # Addresses from kallsyms lack a landing pad, so with IBT only a direct branch may reach them. The
 # table's callbacks are the module's only calls through a pointer, apart from those in the kernel's
-# own inline functions: paravirt operations, and the release function behind at_cgroup_put().
+# own inline functions: paravirt operations, the release function behind at_cgroup_put(), and the
+# tracepoint's call of its probes.
 has_no_indirect_calls() {
 	local object found=0
 	for object in "$dir"/module/{,*/}*.o; do
@@ -34,7 +35,7 @@ has_no_indirect_calls() {
 			/^[0-9a-f]+ </ { name = $2 }
 			suspect && !/pv_ops/ { print name, suspect; bad = 1 }
 			{ suspect = /(call|jmp) +\*/ ? $0 : "" }
-			/__x86_indirect_/ && name !~ /at_cgroup_put|entry_changed/ { print name, $0; bad = 1 }
+			/__x86_indirect_/ && name !~ /at_cgroup_put|entry_changed|__traceiter_/ { print name, $0; bad = 1 }
 			END { exit bad || !NR }' || found=1
 	done
 	return $found

@@ -23,6 +23,6 @@ result() {
 mkdir -p "${1%/*}"
 {
 	result "includes run downward" "$check"
-	result "an upward include is found" objects_to 'not below' module/sched/policy.c patch/state.h
+	result "an upward include is found" objects_to 'not below' module/sched/select.c patch/state.h
 	result "a circle of includes is found" objects_to loop module/table/table.c account.h
 } | tee "$1"

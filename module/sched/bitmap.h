@@ -3,8 +3,8 @@
  * Loops over bitmaps of CPUs. Most machines have a handful of words, for which a call into
  * lib/bitmap.c for each operator or bit would cost several times the work itself.
  */
-#ifndef AT_WORDS_H
-#define AT_WORDS_H
+#ifndef AT_BITMAP_H
+#define AT_BITMAP_H
 
 #include <linux/bitmap.h>
 #include <linux/limits.h>
@@ -24,6 +24,17 @@ static __always_inline bool at_intersect(const unsigned long *some, const unsign
 	return false;
 }
 
+static __always_inline bool at_is_empty(const unsigned long *bits)
+{
+	unsigned int i = 0;
+
+	while (!READ_ONCE(bits[i])) {
+		if (++i == at_nr_words)
+			return true;
+	}
+	return false;
+}
+
 static __always_inline unsigned int at_next_bit(const unsigned long *bits, unsigned int from)
 {
 	unsigned long wanted = BITMAP_FIRST_WORD_MASK(from);
@@ -36,6 +47,21 @@ static __always_inline unsigned int at_next_bit(const unsigned long *bits, unsig
 			return i * BITS_PER_LONG + __ffs(word);
 	}
 	return UINT_MAX;
+}
+
+/* The same, going round to the start. */
+static inline unsigned int at_next_bit_wrap(const unsigned long *bits, unsigned int from)
+{
+	const unsigned int bit = at_next_bit(bits, from);
+
+	return bit == UINT_MAX && from ? at_next_bit(bits, 0) : bit;
+}
+
+/* For a bitmap that many CPUs read: it is written only to change it. */
+static inline void at_assign_shared(unsigned int bit, unsigned long *bits, bool value)
+{
+	if (test_bit(bit, bits) != value)
+		assign_bit(bit, bits, value);
 }
 
 /* @bits may change meanwhile. */
