@@ -118,7 +118,7 @@ enum at_attr {
  * @AT_STAT_OUTSIDE_NS: the same, on all other CPUs
  * @AT_STAT_PREFERRED: wakeups, forks and execs placed inside the mask
  * @AT_STAT_SPILLS: wakeups, forks and execs placed outside it
- * @AT_STAT_VETOES: moves out of the mask that a balancer proposed and the module refused
+ * @AT_STAT_VETOES: moves out of the mask, or to a worse CPU, that the module refused to a balancer
  * @AT_STAT_PULLBACKS: running tasks moved back into the mask
  * @__AT_STAT_COUNT: not part of the contract
  */

@@ -29,7 +29,7 @@ static const char *cost(enum at_hook hook)
 	case AT_HOOK_CAN_MIGRATE:
 		return "the balancer can end a wait at home early, so residency is lower with a wait";
 	case AT_HOOK_TICK:
-		return "a busy task outside its mask stays there until it sleeps, and no task is pushed to a better CPU";
+		return "a busy task outside its mask stays there until it sleeps, no task is pushed to a better CPU, and masks can outrank weights";
 	case AT_HOOK_FIND_GROUP:
 	case AT_HOOK_ACTIVE_BALANCE:
 		return cost_of_late_veto();
