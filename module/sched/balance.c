@@ -2,10 +2,10 @@
 /*
  * The hooks in the load balancer, NUMA balancing and Cache Aware Scheduling.
  *
- * Moving a task that has a CPU to itself may only spread what the mask packs, or undo a push. Such a move
- * can be stopped at three points, each dearer than the last, and a compiler may have inlined any of
- * them: when the balancer chooses its source, when it asks whether to disturb a running task, and
- * in the stopper thread.
+ * Moving a task that has a CPU to itself often only spreads what the mask packs, or undoes a push.
+ * Such a move can be stopped at three points, each dearer than the last, and a compiler may have
+ * inlined any of them: when the balancer chooses its source, when it asks whether to disturb a
+ * running task, and in the stopper thread.
  */
 #include "hooks.h"
 

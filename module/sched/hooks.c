@@ -53,7 +53,7 @@ static bool take(struct at_query *query, struct at_choice choice)
 	}
 }
 
-static struct at_choice choose(const struct at_task *task, int flags)
+static noinline struct at_choice choose(const struct at_task *task, int flags)
 {
 	struct at_query query = {
 		.task = task,
@@ -64,8 +64,6 @@ static struct at_choice choose(const struct at_task *task, int flags)
 	};
 	int races;
 
-	if (at_mask_yields(task))
-		return (struct at_choice){ AT_NO_CPU, AT_YIELD };
 	for (races = 0; races < MOST_RACES; races++) {
 		const struct at_choice choice = at_select(&query);
 
@@ -78,11 +76,17 @@ static struct at_choice choose(const struct at_task *task, int flags)
 static noinline int place(struct task_struct *p, int prev_cpu, int flags, struct at_entry *entry)
 {
 	const struct at_task task = at_task_on(prev_cpu, p, entry);
-	struct at_choice choice = { AT_NO_CPU, AT_NO_PREFERENCE };
+	struct at_choice choice = { AT_NO_CPU, AT_NO_FREE_CPU };
 
-	if (at_assume(flags & (AT_WF_TTWU | AT_WF_FORK | AT_WF_EXEC),
-		      "select_task_rq_fair was called with unknown flags"))
+	if (!at_assume(flags & (AT_WF_TTWU | AT_WF_FORK | AT_WF_EXEC),
+		       "select_task_rq_fair was called with unknown flags") ||
+	    !at_has_preference(&task))
+		choice.reason = AT_NO_PREFERENCE;
+	else if (at_mask_yields(&task))
+		choice.reason = AT_YIELD;
+	else if (at_free_has_any(prev_cpu))
 		choice = choose(&task, flags);
+
 	if (choice.cpu < 0)
 		choice.cpu = static_call(at_stock_select)(p, prev_cpu, flags);
 	trace_at_place(p, prev_cpu, choice.cpu, choice.reason);

@@ -17,7 +17,7 @@
 #define PUSH_TICKS DIV_ROUND_UP(HZ, 32)
 /* A shorter run ends before a move has paid. */
 #define LASTING_NS (2 * NSEC_PER_MSEC)
-/* A task whose runs last on average is trusted after this. It is less than the spill timer. */
+/* This much is enough if the task's average run is that long. It is less than the spill timer. */
 #define TRUSTED_NS (750 * NSEC_PER_USEC)
 /* Ask at most this many home CPUs for an idle pull. */
 #define MOST_ASKED 16
@@ -95,7 +95,7 @@ static struct at_choice decide(const struct at_task *task, enum at_reason reason
 	default:
 		break;
 	}
-	if (!wanted || (at_mask_yields(task) && reason != AT_WAIT_END))
+	if (!wanted || !at_has_preference(task) || (at_mask_yields(task) && reason != AT_WAIT_END))
 		return (struct at_choice){ AT_NO_CPU, AT_NO_PREFERENCE };
 	return at_select(&query);
 }

@@ -268,16 +268,18 @@ static void try_spills(struct search *search)
 
 	if (first == UINT_MAX)
 		return;
-	begin_stage(search, SPILL_STAGE);
 	/* One CPU needs no ranking. */
-	if (at_next_bit(search->sets->left, first + 1) != UINT_MAX) {
-		straddles = !bitmap_subset(home, node, nr_cpu_ids);
-		if (try_spill_around(search, node, at_cpu_llc) ||
-		    (straddles && try_spill_around(search, home, at_cpu_llc)) ||
-		    try_spill_around(search, node, at_cpu_node) ||
-		    (straddles && try_spill_around(search, home, at_cpu_node)))
-			return;
+	if (at_next_bit(search->sets->left, first + 1) == UINT_MAX) {
+		consider(search, first, rank_of(search, first), AT_SPILL);
+		return;
 	}
+	begin_stage(search, SPILL_STAGE);
+	straddles = !bitmap_subset(home, node, nr_cpu_ids);
+	if (try_spill_around(search, node, at_cpu_llc) ||
+	    (straddles && try_spill_around(search, home, at_cpu_llc)) ||
+	    try_spill_around(search, node, at_cpu_node) ||
+	    (straddles && try_spill_around(search, home, at_cpu_node)))
+		return;
 	try_spill(search, search->task->allowed);
 }
 
@@ -399,7 +401,7 @@ static void try_wait(struct search *search)
  *    either way, so nobody's share changes.
  * 8. Second place in a queue at home, if the spill would leave home's LLCs.
  *
- * If no CPU is free, the mask has no say. The choice of a queue decides a cgroup's share of the
+ * If no CPU is free, there is no choice. The queue that a task joins decides its cgroup's share of the
  * machine, and tasks that kept to their masks would queue behind each other whatever their weight.
  */
 static void rank_cpus(struct search *search)
@@ -414,8 +416,6 @@ static void rank_cpus(struct search *search)
 	    try_cpu(search, waker, AT_HANDOVER))
 		return;
 	if (own >= 0 && at_is_home(task, own) && try_cpu(search, own, AT_PREVIOUS_CPU))
-		return;
-	if (!is_running(search) && !at_free_has_any(near))
 		return;
 
 	begin_home(search);
@@ -458,8 +458,6 @@ struct at_choice at_select(const struct at_query *query)
 	};
 
 	lockdep_assert_irqs_disabled();
-	if (!at_has_preference(query->task))
-		return (struct at_choice){ AT_NO_CPU, AT_NO_PREFERENCE };
 	rank_cpus(&search);
 	return search.best;
 }

@@ -18,7 +18,7 @@ enum at_occasion {
 
 /**
  * struct at_query - what a choice is for
- * @task: the task
+ * @task: the task, which must have a preference
  * @occasion: why it needs a CPU
  * @least: if not 0, only a strong CPU with this much capacity will do
  * @offered: a CPU that another task is leaving for this one, or AT_NO_CPU
@@ -34,7 +34,7 @@ struct at_query {
 	bool may_wait;
 };
 
-/* @cpu is AT_NO_CPU with AT_NO_PREFERENCE and AT_NO_FREE_CPU. @wait_us goes with AT_WAIT. */
+/* @cpu is AT_NO_CPU if there is none. @wait_us goes with AT_WAIT. */
 struct at_choice {
 	int cpu;
 	enum at_reason reason;
