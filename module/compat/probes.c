@@ -45,12 +45,6 @@ static __maybe_unused int probe(struct ftrace_ops *ops)
 
 static_assert(HK_TYPE_DOMAIN_BOOT != HK_TYPE_DOMAIN);
 
-#elif defined(PROBE_FLAT_QUEUE)
-
-#include <linux/sched.h>
-
-static_assert(sizeof_field(struct sched_entity, h_load));
-
 #elif defined(PROBE_HRTIMER_SETUP)
 
 #include <linux/hrtimer.h>

@@ -221,19 +221,6 @@ static inline bool at_entity_is_idle(const struct sched_entity *se, const struct
 }
 
 /*
- * Where all tasks share one queue, a task in a nested idle cgroup keeps its parent's weight until its
- * next tick, and is not preempted for a sibling before that.
- */
-static inline bool at_entity_is_preempted(const struct sched_entity *se)
-{
-#ifdef AT_HAVE_FLAT_QUEUE
-	return !se->my_q || !READ_ONCE(se->parent);
-#else
-	return true;
-#endif
-}
-
-/*
  * Would @p leave a CPU to @other at once? Idleness counts only among siblings, so this compares the
  * two at the level of the cgroup tree where they part.
  */
@@ -246,8 +233,7 @@ static inline bool at_task_gives_way(const struct task_struct *p, const struct t
 
 		if (at_read_ulong(READ_ONCE(se->cfs_rq), AT_CFS_GROUP) ==
 		    at_read_ulong(READ_ONCE(rival->cfs_rq), AT_CFS_GROUP))
-			return at_entity_is_idle(se, p) && at_entity_is_preempted(se) &&
-			       !at_entity_is_idle(rival, other);
+			return at_entity_is_idle(se, p) && !at_entity_is_idle(rival, other);
 		if (deeper >= 0)
 			se = READ_ONCE(se->parent);
 		if (deeper <= 0)

@@ -121,6 +121,12 @@ static bool siblings_are_idle(int cpu)
 	return true;
 }
 
+/* Beside background work, the balancer would soon take such a task away to an idle CPU again. */
+static bool gives_up_whole_cpu(const struct search *search)
+{
+	return search->query->least && !at_rq_background(at_cpu_rq(search->task->cpu));
+}
+
 /* 0 if @cpu is not free, or will not do. */
 static unsigned int rank_of(const struct search *search, int cpu)
 {
@@ -132,7 +138,7 @@ static unsigned int rank_of(const struct search *search, int cpu)
 	if (cpu == search->task->cpu && !is_fresh(search))
 		return rank + WARM_CPU;
 	if (state == AT_CPU_BACKGROUND)
-		return rank + BACKGROUND_CPU;
+		return gives_up_whole_cpu(search) ? 0 : rank + BACKGROUND_CPU;
 	return rank + (siblings_are_idle(cpu) ? IDLE_CORE : IDLE_THREAD);
 }
 

@@ -110,13 +110,12 @@ idleness_counts_only_among_siblings() {
 		prefer $cgroup 0
 		in_cgroup $cgroup load -S 8 -w 0.1 -d 0.5 >/tmp/busy
 		expect "CPUs of a busy task in $cgroup" "$(figure /tmp/busy cpus)" '>=' 0.97
-		[ $cgroup != stranger ] || expect "its moves" "$(figure /tmp/busy moves)" '<=' 2
-		in_cgroup $cgroup load -b 1000 -s 4000 -S 8 -w 0.1 -d 0.5 >/tmp/light
-		expect "a light one's waiting, over its CPU time" "$(figure /tmp/light waiting)" '<=' 0.1
+		expect "its moves" "$(figure /tmp/busy moves)" '<=' 2
 	done
-	# Kernels with that file do not preempt for a sibling at once.
-	[ -e /sys/kernel/debug/sched/cgroup_mode ] ||
-		expect "the light sibling's time there" "$(share /tmp/light 0)" '>=' 0.8
+	in_cgroup stranger load -b 1000 -s 4000 -S 8 -w 0.1 -d 0.5 >/tmp/light
+	expect "a stranger's waiting, over its CPU time" "$(figure /tmp/light waiting)" '<=' 0.1
+	in_cgroup pods/sibling load -b 1000 -s 4000 -S 8 -w 0.1 -d 0.5 >/tmp/light
+	expect "a sibling's wakeups there" "$(wakeups /tmp/light 0)" '>=' 0.5
 }
 
 a_wakers_present_run_counts() {
