@@ -114,6 +114,7 @@ an_idle_cpu_pulls_its_task() {
 	start away
 	running away 2
 	echo 'reason == "idle-pull"' >$event/filter
+	: >/sys/kernel/tracing/trace
 	echo 1 >$event/enable
 	for _ in 1 2 3 4; do
 		echo 12 >$CG/away/cpuset.cpus
